@@ -1,0 +1,57 @@
+using ReconStream.Modeling.Expressions;
+using ReconStream.Modeling.Input;
+
+namespace ReconStream.Modeling;
+
+/// <summary>A validated plant model. Its parts refer to one another by their places in these lists.</summary>
+public sealed record Flowsheet
+{
+    public required string Name { get; init; }
+
+    /// <summary>The model file that this was read from.</summary>
+    public required string Text { get; init; }
+
+    public required IReadOnlyList<Variable> Variables { get; init; }
+
+    public required IReadOnlyList<ProcessStream> Streams { get; init; }
+
+    public required IReadOnlyList<ProcessUnit> Units { get; init; }
+
+    /// <summary>The units' balances, then the equations that the user wrote.</summary>
+    public required IReadOnlyList<Equation> Equations { get; init; }
+
+    public required IReadOnlyList<Sensor> Sensors { get; init; }
+
+    public required IReadOnlyList<Correlation> Correlations { get; init; }
+
+    public required ReconcileSettings Settings { get; init; }
+
+    /// <summary>What is allowed but probably not meant.</summary>
+    public required IReadOnlyList<Finding> Warnings { get; init; }
+}
+
+/// <summary>A quantity to estimate. A missing limit is infinite.</summary>
+public sealed record Variable(string Name, double Min = double.NegativeInfinity, double Max = double.PositiveInfinity)
+{
+    public double? Guess { get; init; }
+
+    public string? Unit { get; init; }
+
+    /// <summary>Whether it keeps its value from one data set to the next.</summary>
+    public bool IsParameter { get; init; }
+}
+
+/// <summary>A line between two units; a null end is the outside.</summary>
+/// <param name="Flow">Its flow variable. The variables of its component fractions follow that one.</param>
+public sealed record ProcessStream(string Name, int? From, int? To, int Flow);
+
+/// <param name="Balance">Its equation of inflow minus outflow. Its component balances follow that one.</param>
+/// <param name="Section">Units that streams join, directly or not, share this number.</param>
+/// <param name="CanLeak">False in a section that no stream enters or leaves, where no steady leak is possible.</param>
+public sealed record ProcessUnit(string Name, IReadOnlyList<int> Inflows, IReadOnlyList<int> Outflows, int Balance, int Section, bool CanLeak);
+
+/// <summary>Holds when <paramref name="Residual"/> is within <paramref name="Tolerance"/> of zero.</summary>
+public sealed record Equation(string Name, Formula Residual, double Tolerance = 0);
+
+/// <summary>The correlation between the errors of two sensors.</summary>
+public sealed record Correlation(int First, int Second, double Coefficient);

@@ -1,0 +1,89 @@
+using ReconStream.Modeling.Input;
+using static ReconStream.Modeling.Input.Spelling;
+
+namespace ReconStream.Modeling.Reading;
+
+/// <summary>Reads <c>variables</c> and <c>constants</c>.</summary>
+internal sealed class VariableReader
+{
+    private static readonly string[] Keys = ["min", "max", "guess", "unit", "parameter", "input"];
+
+    private readonly Findings findings;
+
+    public VariableReader(Fields file, TopologyReader topology, Findings findings)
+    {
+        this.findings = findings;
+        Variables = [.. topology.Variables];
+        foreach (var (index, variable) in Variables.Index())
+            Index.TryAdd(variable.Name, index);
+        var streams = topology.Streams.Select(s => s.Name).ToHashSet();
+        foreach (var entry in Fields.Entries(file["variables"], "'variables'", findings))
+            ReadVariable(entry, streams);
+        foreach (var entry in Fields.Entries(file["constants"], "'constants'", findings))
+            ReadConstant(entry);
+    }
+
+    public List<Variable> Variables { get; }
+
+    public Dictionary<string, int> Index { get; } = [];
+
+    public Dictionary<string, double> Constants { get; } = [];
+
+    private void ReadVariable(YamlEntry entry, HashSet<string> streams)
+    {
+        var owner = $"variable {Quote(entry.Key)}";
+        var fields = new Fields(entry.Value, owner, Keys, findings);
+        if (!Index.TryGetValue(entry.Key, out var index))
+        {
+            CheckNewName(entry, streams);
+            Index[entry.Key] = index = Variables.Count;
+            Variables.Add(new Variable(entry.Key));
+        }
+
+        fields.Flag("input");
+        var variable = Variables[index] = Variables[index] with
+        {
+            Min = Limit(fields, "min", "-.inf", double.NegativeInfinity) ?? Variables[index].Min,
+            Max = Limit(fields, "max", ".inf", double.PositiveInfinity) ?? Variables[index].Max,
+            Guess = fields.Number("guess"),
+            Unit = fields.Text("unit"),
+            IsParameter = fields.Flag("parameter") ?? false,
+        };
+        if (variable.Min > variable.Max)
+            findings.Add(entry.Line, $"{owner} has min {Literals.Format(variable.Min)} above max {Literals.Format(variable.Max)}", "Correct one of them.");
+        else if (variable.Guess < variable.Min || variable.Guess > variable.Max)
+            findings.Add(entry.Line, $"the guess of {owner} is outside its min and max", "Move it between them.");
+    }
+
+    private static double? Limit(Fields fields, string key, string unlimited, double infinity) =>
+        fields[key] is YamlText text && text.Text == unlimited ? infinity : fields.Number(key);
+
+    /// <summary>A misspelt generated name would otherwise declare a free variable, and its settings would silently not apply.</summary>
+    private void CheckNewName(YamlEntry entry, HashSet<string> streams)
+    {
+        ModelFile.CheckName(entry.Key, entry.Line, findings);
+        var dot = entry.Key.LastIndexOf('.');
+        if (dot < 0)
+            return;
+        var (stream, property) = (entry.Key[..dot], entry.Key[(dot + 1)..]);
+        if (property == "flow" && streams.Count > 0)
+        {
+            findings.Add(entry.Line, $"there is no stream {Quote(stream)} to have {Quote(entry.Key)}",
+                DidYouMean(entry.Key, streams.Select(s => s + ".flow"), "Declare it under 'streams'."));
+        }
+        else if (streams.Contains(stream) && property.Length > 2 && DidYouMean(property, ["flow"], "") != "")
+        {
+            findings.Warn(entry.Line, $"{Quote(entry.Key)} is a new free variable", $"Did you mean {Quote(stream + ".flow")}?");
+        }
+    }
+
+    private void ReadConstant(YamlEntry entry)
+    {
+        var value = 1.0;
+        if (Index.ContainsKey(entry.Key))
+            findings.Add(entry.Line, $"{Quote(entry.Key)} is both a variable and a constant", "Rename or remove one.");
+        else if (entry.Value is not YamlText text || !Literals.TryNumber(text.Text, out value))
+            findings.Add(entry.Line, $"constant {Quote(entry.Key)} must be a number", "Write it like 4.18 or 1e-3.");
+        Constants[entry.Key] = value;
+    }
+}

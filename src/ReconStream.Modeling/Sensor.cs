@@ -1,0 +1,56 @@
+using ReconStream.Modeling.Expressions;
+
+namespace ReconStream.Modeling;
+
+/// <summary>An instrument, known by its historian tag.</summary>
+public sealed record Sensor(string Tag, Formula Measures, Accuracy Accuracy)
+{
+    public string? Unit { get; init; }
+
+    /// <summary>Its name in the maintenance system.</summary>
+    public string? Asset { get; init; }
+
+    public Sampling Sampling { get; init; }
+
+    /// <summary>Null to follow the flowsheet's setting.</summary>
+    public TimeSpan? StaleAfter { get; init; }
+
+    /// <summary>The line of the model file that declares it.</summary>
+    public int Line { get; init; }
+}
+
+public enum Sampling
+{
+    Periodic,
+    Exception,
+}
+
+public enum AccuracyKind
+{
+    Sigma,
+    Ci95,
+    Bound,
+
+    /// <summary>Nothing is declared: only the noise seen counts.</summary>
+    Auto,
+}
+
+/// <summary>An absolute amount, or a fraction of the reading.</summary>
+public readonly record struct Amount(double Value, bool IsRelative)
+{
+    public double At(double reading) => IsRelative ? Value * Math.Abs(reading) : Value;
+}
+
+/// <summary>An instrument's declared accuracy, which averaging does not improve.</summary>
+/// <param name="Floor">The least sigma.</param>
+public sealed record Accuracy(AccuracyKind Kind, Amount Amount, double Floor = 0)
+{
+    /// <summary>The sigma of a reading. A bound counts as the half-width of a uniform distribution.</summary>
+    public double SigmaAt(double reading) => Math.Max(Floor, Kind switch
+    {
+        AccuracyKind.Sigma => Amount.At(reading),
+        AccuracyKind.Ci95 => Amount.At(reading) / 1.96,
+        AccuracyKind.Bound => Amount.At(reading) / Math.Sqrt(3),
+        _ => 0,
+    });
+}
