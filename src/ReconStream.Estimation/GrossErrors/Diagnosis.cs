@@ -1,0 +1,103 @@
+using ReconStream.Modeling;
+
+namespace ReconStream.Estimation.GrossErrors;
+
+/// <summary>The gross errors that a detection method finds, with every other explanation that the data leave open.</summary>
+internal sealed class Diagnosis
+{
+    public const int MostListed = 32;
+
+    private const int MostNearTies = 12;
+
+    /// <summary>Explanations beyond those listed still widen the uncertainties, up to this many.</summary>
+    private const int MostWeighed = 200;
+
+    private readonly List<(Explanation Explanation, bool IsEquivalent, double Likelihood)> rivals = [];
+
+    private Diagnosis(FaultSpace space, IEnumerable<int> found, Func<EquivalentSets, IEnumerable<int[]>> nearTies, double penalty)
+    {
+        Space = space;
+        var sets = new EquivalentSets(space, found);
+
+        // The degenerate case: where an equivalent set has a fault of no size, the smaller set explains the data as well.
+        while (sets.Reductions(Math.Min(1e-12 * sets.Preferred.Gain, 1e-2)).FirstOrDefault() is { } smaller)
+            sets = new EquivalentSets(space, smaller);
+        Reported = sets.Preferred;
+        var size = Math.Max(Reported.Faults.Length, 1);
+        var most = Math.Clamp(200_000_000 / (size * size * size * 10), MostListed + 1, MostWeighed);
+        rivals.AddRange(sets.All().Skip(1).Take(most).Select(explanation => (explanation, true, 1.0)));
+        List<EquivalentSets> seen = [sets];
+        foreach (var tie in nearTies(sets).Where(tie => !seen.Exists(known => known.Contains(tie))))
+        {
+            if (IsTruncated |= seen.Count > MostNearTies)
+                break;
+            seen.Add(new EquivalentSets(space, tie));
+            var loss = Reported.Gain - seen[^1].Preferred.Gain + (penalty * (tie.Length - Reported.Faults.Length));
+            rivals.AddRange(seen[^1].All().Take(MostListed / 2).Select(explanation => (explanation, false, Math.Min(Math.Exp(-loss / 2), 1))));
+        }
+
+        IsTruncated |= rivals.Count > MostListed;
+    }
+
+    public FaultSpace Space { get; }
+
+    public Explanation Reported { get; }
+
+    /// <summary>Equivalent sets first. If there are too many, those that differ least from the reported one are kept.</summary>
+    public IEnumerable<(Explanation Explanation, bool IsEquivalent)> Alternatives =>
+        rivals.OrderBy(rival => rivals.Count > MostListed ? rival.Explanation.Faults.Except(Reported.Faults).Count() : 0).Take(MostListed)
+            .OrderByDescending(rival => rival.IsEquivalent).Select(rival => (rival.Explanation, rival.IsEquivalent));
+
+    public bool IsTruncated { get; }
+
+    public static Diagnosis Of(FaultSpace space, Detection method, double alpha)
+    {
+        if (method == Detection.None || space.Faults.Count == 0)
+            return Given(space, []);
+        var threshold = Threshold(space, method, alpha);
+        if (method == Detection.Best)
+        {
+            var search = new BestSet(space, threshold, alpha);
+            return new Diagnosis(space, search.Best, _ => search.NearTies, threshold);
+        }
+
+        var found = method == Detection.Mubet ? Mubet.Find(space, alpha) : Mcglr.Extend(Projection.Of(space, []), threshold).Members;
+        return new Diagnosis(space, found, sets => sets.Reductions(threshold).Where(set => set.Length > 0), threshold);
+    }
+
+    /// <summary>The statistic that a fault must exceed to be named.</summary>
+    public static double Threshold(FaultSpace space, Detection method, double alpha) =>
+        space.Threshold(method == Detection.Best ? alpha * (1 - BestSet.GlobalShare) : alpha);
+
+    /// <summary>The diagnosis that names these faults.</summary>
+    public static Diagnosis Given(FaultSpace space, IEnumerable<int> faults) => new(space, faults, _ => [], 0);
+
+    /// <summary>From the point of linearisation to the estimate with the reported faults compensated.</summary>
+    public double[] CompensatedStep() => Reported.Faults.Length == 0
+        ? Space.Problem.Step
+        : [.. Space.Problem.Step.Zip(Space.Displacement(Reported.Faults.Zip(Reported.Sizes)), (step, misled) => step - misled)];
+
+    /// <summary>
+    /// The variance of each compensated estimate. It includes the square of the furthest that another explanation would move
+    /// it, weighted for a near tie by its likelihood.
+    /// </summary>
+    public double[] Variances()
+    {
+        var variance = (double[])Space.Problem.Variance.Clone();
+        foreach (var mode in Reported.ErrorModes)
+        {
+            foreach (var (column, error) in Space.Displacement(Reported.Faults.Zip(mode)).Index())
+                variance[column] += error * error;
+        }
+
+        var doubt = new double[variance.Length];
+        foreach (var (rival, _, likelihood) in rivals)
+        {
+            var difference = rival.Faults.Zip(rival.Sizes).Concat(Reported.Faults.Zip(Reported.Sizes.Select(size => -size)));
+            foreach (var (column, shift) in Space.Displacement(difference).Index())
+                doubt[column] = Math.Max(doubt[column], likelihood * shift * shift);
+        }
+
+        return [.. variance.Zip(doubt, (a, b) => a + b)];
+    }
+}

@@ -1,0 +1,133 @@
+using MathNet.Numerics;
+using ReconStream.Estimation.Solving;
+using ReconStream.Estimation.Sparse;
+
+namespace ReconStream.Estimation.GrossErrors;
+
+/// <summary>A possible gross error.</summary>
+/// <param name="Place">The sensor or the unit, in the flowsheet.</param>
+/// <param name="Sigma">The sigma of its size if it were the only one.</param>
+internal sealed record Fault(FaultKind Kind, int Set, int Place, Direction Direction, double Sigma);
+
+/// <summary>
+/// The faults that would show in the balances, as unit vectors in the space of weighted residuals. Every detection method is
+/// geometry in this space: a fault's score is the data's component along it, and its square is the GLR statistic.
+/// </summary>
+internal sealed class FaultSpace
+{
+    private readonly Dictionary<int, double[]> correlations = [];
+    private int[]? representatives;
+
+    public FaultSpace(Linearisation problem, bool leaks)
+    {
+        Problem = problem;
+        var (system, flowsheet) = (problem.System, problem.System.Flowsheet);
+        for (var set = 0; set < system.Sets; set++)
+        {
+            // Order settles exact ties. A meter that reads zero beside ones that do not is the likelier to have failed.
+            foreach (var sensor in Enumerable.Range(0, flowsheet.Sensors.Count).OrderBy(s => problem.Observations.Target[system.SensorRow(set, s)] != 0))
+                Add(FaultKind.Bias, set, sensor, [(system.SensorRow(set, sensor), 1)]);
+            foreach (var (index, unit) in flowsheet.Units.Index().Where(x => leaks && x.Item.CanLeak))
+                Add(FaultKind.Leak, set, index, system.Leak(set, unit).Terms);
+        }
+
+        Scores = Along(problem.Multipliers);
+    }
+
+    public Linearisation Problem { get; }
+
+    public List<Fault> Faults { get; } = [];
+
+    /// <summary>By fault; standard normal when nothing is at fault.</summary>
+    public double[] Scores { get; }
+
+    /// <summary>For each fault, the first fault with the same direction. Those that share one can never be told apart.</summary>
+    public int[] Representatives => representatives ??= FindRepresentatives();
+
+    /// <summary>The squared score that one of <paramref name="tests"/> exceeds by chance with probability at most alpha (Šidák 1967).</summary>
+    public static double Threshold(double alpha, int tests) =>
+        2 * Math.Pow(SpecialFunctions.ErfcInv(-SpecialFunctions.Expm1(SpecialFunctions.Log1p(-alpha) / Math.Max(tests, 1))), 2);
+
+    /// <summary>The threshold for testing every distinct fault at once.</summary>
+    public double Threshold(double alpha) => Threshold(alpha, Representatives.Index().Count(x => x.Index == x.Item));
+
+    public FaultName NameOf(Fault fault) => new(fault.Kind,
+        fault.Kind == FaultKind.Bias ? Problem.System.Flowsheet.Sensors[fault.Place].Tag : Problem.System.Flowsheet.Units[fault.Place].Name);
+
+    /// <summary>The cosines between one fault and all. Each costs one solve, once.</summary>
+    public double[] Correlations(int fault)
+    {
+        if (!correlations.TryGetValue(fault, out var column))
+            correlations[fault] = column = Along(Respond([(fault, 1)]).Multipliers);
+        return column;
+    }
+
+    /// <summary>How far faults of these sizes, in their own sigmas, would mislead the estimate.</summary>
+    public double[] Displacement(IEnumerable<(int Fault, double Size)> faults) => Respond(faults).Step;
+
+    /// <summary>The cosines with a generic mixture of faults. Linear relations between faults hold between these numbers too.</summary>
+    public double[] Fingerprints(int series) => Along(Respond(Enumerable.Range(0, Faults.Count).Select(f => (f, Generic.Number(f, series)))).Multipliers);
+
+    private (double[] Multipliers, double[] Step) Respond(IEnumerable<(int Fault, double Size)> faults)
+    {
+        var rightSide = new double[Problem.Multipliers.Length];
+        foreach (var (fault, size) in faults)
+        {
+            foreach (var (row, weight) in Faults[fault].Direction.Terms)
+                rightSide[row] += size * Faults[fault].Sigma * weight;
+        }
+
+        return Problem.Saddle.Solve(rightSide);
+    }
+
+    private double[] Along(double[] multipliers)
+    {
+        var components = new double[Faults.Count];
+        for (var f = 0; f < components.Length; f++)
+        {
+            foreach (var (row, weight) in Faults[f].Direction.Terms)
+                components[f] += weight * multipliers[row] * Faults[f].Sigma;
+        }
+
+        return components;
+    }
+
+    private void Add(FaultKind kind, int set, int place, (int Row, double Weight)[] terms)
+    {
+        var (information, size) = (0.0, 0.0);
+        foreach (var (row, weight) in terms)
+        {
+            size += weight * weight * Problem.RowVariance[row];
+            foreach (var (other, otherWeight) in terms)
+            {
+                if (other != row && Problem.RowVariance[row] > 0 && Problem.RowVariance[other] > 0)
+                    information += weight * otherWeight * Problem.Saddle.Covariance(row, other);
+            }
+        }
+
+        if (information + size > Projection.Negligible * size)
+            Faults.Add(new Fault(kind, set, place, new Direction(terms), 1 / Math.Sqrt(information + size)));
+    }
+
+    private int[] FindRepresentatives()
+    {
+        const double Same = 1e-7;
+        var (first, second) = (Fingerprints(1), Fingerprints(2));
+        int[] order = [.. Enumerable.Range(0, Faults.Count)];
+        var keys = Array.ConvertAll(first, Math.Abs);
+        Array.Sort(keys, order);
+        var groups = new Modeling.DisjointSets(order.Length);
+        for (var a = 1; a < order.Length; a++)
+        {
+            for (var b = a - 1; b >= 0 && keys[a] - keys[b] < Same; b--)
+            {
+                if (Math.Abs((second[order[a]] * Math.Sign(first[order[a]])) - (second[order[b]] * Math.Sign(first[order[b]]))) >= Same)
+                    continue;
+                groups.Join(order[a], order[b]);
+                break;
+            }
+        }
+
+        return [.. Enumerable.Range(0, order.Length).Select(groups.Find)];
+    }
+}

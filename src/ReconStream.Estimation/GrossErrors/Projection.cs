@@ -1,0 +1,111 @@
+namespace ReconStream.Estimation.GrossErrors;
+
+/// <summary>
+/// The data and the candidate faults with a growing set of faults projected out, by Gram-Schmidt. This is Bagajewicz's
+/// S_k (equation 12), never formed.
+/// </summary>
+/// <param name="correlations">The inner products of one candidate with all.</param>
+/// <param name="lengths">The candidates' squared lengths; null if all are 1.</param>
+internal sealed class Projection(Func<int, double[]> correlations, double[] scores, double[]? lengths = null)
+{
+    /// <summary>A candidate with less of its squared length left is spanned by the members: it "forms a loop" with them.</summary>
+    public const double Negligible = 1e-7;
+
+    private readonly List<Level> levels = [new Level([], (double[])scores.Clone(), lengths ?? [.. scores.Select(_ => 1.0)], 0)];
+    private readonly List<int> members = [];
+
+    public IReadOnlyList<int> Members => members;
+
+    public int Candidates => scores.Length;
+
+    /// <summary>How much of the sum of squares the members explain.</summary>
+    public double Gain => Top.Gain;
+
+    private Level Top => levels[members.Count];
+
+    public static Projection Of(FaultSpace space, IEnumerable<int> faults)
+    {
+        var projection = new Projection(space.Correlations, space.Scores);
+        foreach (var fault in faults)
+            projection.Add(fault);
+        return projection;
+    }
+
+    public bool Spans(int candidate) => Top.Lengths[candidate] <= Negligible;
+
+    /// <summary>What the candidate would add to the gain (Bagajewicz, equation 14); zero if it forms a loop.</summary>
+    public double Statistic(int candidate) => Spans(candidate) ? 0 : Top.Scores[candidate] * Top.Scores[candidate] / Top.Lengths[candidate];
+
+    /// <summary>The candidate that would add most, and the first of those that tie; -1 if none is left.</summary>
+    public int Strongest()
+    {
+        var (strongest, most) = (-1, 0.0);
+        for (var candidate = 0; candidate < scores.Length; candidate++)
+        {
+            if (Statistic(candidate) is var statistic && statistic > most * (1 + 1e-9))
+                (strongest, most) = (candidate, statistic);
+        }
+
+        return strongest;
+    }
+
+    /// <summary>Adds a candidate unless it forms a loop.</summary>
+    public bool Add(int candidate)
+    {
+        if (Spans(candidate))
+            return false;
+        var (before, count) = (Top, scores.Length);
+        if (levels.Count == members.Count + 1)
+            levels.Add(new Level(new double[count], new double[count], new double[count], 0));
+        var (axis, rest, left, _) = levels[members.Count + 1];
+        Remainder(candidate, axis);
+        var (norm, component) = (1 / Math.Sqrt(before.Lengths[candidate]), before.Scores[candidate] / Math.Sqrt(before.Lengths[candidate]));
+        for (var j = 0; j < count; j++)
+        {
+            axis[j] *= norm;
+            (rest[j], left[j]) = (before.Scores[j] - (axis[j] * component), before.Lengths[j] - (axis[j] * axis[j]));
+        }
+
+        left[candidate] = 0;
+        members.Add(candidate);
+        levels[members.Count] = new Level(axis, rest, left, before.Gain + (component * component));
+        return true;
+    }
+
+    public void RemoveLast() => members.RemoveAt(members.Count - 1);
+
+    /// <summary>What is left of the problem for a few candidates, which it numbers from zero, with the members taken as given.</summary>
+    public Projection Restrict(IReadOnlyList<int> pool)
+    {
+        var column = new double[scores.Length];
+        double[][] products =
+        [
+            .. pool.Select(candidate =>
+            {
+                Remainder(candidate, column);
+                return pool.Select(other => column[other]).ToArray();
+            }),
+        ];
+        return new Projection(k => products[k], [.. pool.Select(c => Top.Scores[c])], [.. pool.Select(c => Top.Lengths[c])]);
+    }
+
+    /// <summary>A candidate's components along the members' orthonormal axes.</summary>
+    public double[] Coordinates(int candidate) => [.. Enumerable.Range(1, members.Count).Select(k => levels[k].Axis[candidate])];
+
+    /// <summary>The data's components along those axes.</summary>
+    public double[] DataCoordinates() => [.. members.Select((m, k) => levels[k].Scores[m] / Math.Sqrt(levels[k].Lengths[m]))];
+
+    private void Remainder(int candidate, double[] into)
+    {
+        correlations(candidate).CopyTo(into, 0);
+        for (var k = 1; k <= members.Count; k++)
+        {
+            var axis = levels[k].Axis;
+            var share = axis[candidate];
+            for (var j = 0; Math.Abs(share) > 1e-18 && j < into.Length; j++)
+                into[j] -= share * axis[j];
+        }
+    }
+
+    private readonly record struct Level(double[] Axis, double[] Scores, double[] Lengths, double Gain);
+}

@@ -1,0 +1,113 @@
+using ReconStream.Modeling;
+
+namespace ReconStream.Estimation;
+
+/// <summary>A sensor's value for one reconciliation.</summary>
+/// <param name="NoiseVariance">The variance of the value from noise seen, on top of the instrument's declared accuracy.</param>
+public readonly record struct Measurement(double Value, double NoiseVariance = 0)
+{
+    public double Sigma(Accuracy accuracy) => double.Hypot(accuracy.SigmaAt(Value), Math.Sqrt(NoiseVariance));
+}
+
+/// <summary>The answer for one data set. Variables and sensors are in the flowsheet's order.</summary>
+public sealed record Reconciliation
+{
+    public required Status Status { get; init; }
+
+    /// <summary>Why there is no answer, or what to beware of in it.</summary>
+    public string? Message { get; init; }
+
+    /// <summary>Of the raw data; null when there is no answer.</summary>
+    public GlobalTest? GlobalTest { get; init; }
+
+    /// <summary>After the gross errors are compensated; empty when there is no answer.</summary>
+    public IReadOnlyList<VariableEstimate> Variables { get; init; } = [];
+
+    public required IReadOnlyList<SensorEstimate> Sensors { get; init; }
+
+    public IReadOnlyList<GrossError> GrossErrors { get; init; } = [];
+
+    /// <summary>The other explanations of the same data.</summary>
+    public IReadOnlyList<Alternative> Alternatives { get; init; } = [];
+
+    /// <summary>Whether there are more explanations than are listed.</summary>
+    public bool AlternativesTruncated { get; init; }
+
+    /// <summary>The faults that would have shown in these data. The absence of any other proves nothing.</summary>
+    public IReadOnlyList<FaultName> Tested { get; init; } = [];
+}
+
+public enum Status
+{
+    Ok,
+    Infeasible,
+    NotConverged,
+}
+
+/// <summary>The chi-squared test of whether the readings and equations agree.</summary>
+public sealed record GlobalTest(double Statistic, int DegreesOfFreedom, double Threshold)
+{
+    public bool Passed => Statistic <= Threshold;
+}
+
+public enum VariableClass
+{
+    /// <summary>Measured, and checked by other readings.</summary>
+    Redundant,
+
+    /// <summary>Measured, and checked by nothing.</summary>
+    Nonredundant,
+
+    /// <summary>Deduced from other readings.</summary>
+    Observable,
+
+    Unobservable,
+}
+
+/// <summary>Value and sigma are null exactly when the variable is unobservable.</summary>
+public readonly record struct VariableEstimate(double? Value, double? Sigma, VariableClass Class);
+
+public enum SensorState
+{
+    Ok,
+
+    /// <summary>Named in the gross errors.</summary>
+    Suspect,
+
+    /// <summary>Named in another explanation of them.</summary>
+    Doubtful,
+
+    Missing,
+
+    /// <summary>Its last reading had bad quality.</summary>
+    Bad,
+
+    /// <summary>Its last reading is too old.</summary>
+    Stale,
+
+    /// <summary>It declares no accuracy, and its noise is not yet known.</summary>
+    Learning,
+}
+
+/// <param name="Reconciled">What the sensor should read; null if that cannot be deduced.</param>
+public readonly record struct SensorEstimate(double? Measured, double? Sigma, double? Reconciled, SensorState State);
+
+public enum FaultKind
+{
+    /// <summary>Measured minus true.</summary>
+    Bias,
+
+    /// <summary>Positive when material is lost.</summary>
+    Leak,
+}
+
+/// <param name="At">A sensor's tag or a unit's name.</param>
+public readonly record struct FaultName(FaultKind Kind, string At)
+{
+    public override string ToString() => Kind == FaultKind.Bias ? $"a bias in {At}" : $"a leak at {At}";
+}
+
+public sealed record GrossError(FaultName Fault, double Size, double Sigma);
+
+/// <param name="IsEquivalent">True if no data at one instant could tell it from the reported explanation; false for a near tie.</param>
+public sealed record Alternative(bool IsEquivalent, IReadOnlyList<GrossError> GrossErrors);

@@ -1,0 +1,58 @@
+using ReconStream.Estimation.Sparse;
+
+namespace ReconStream.Estimation.Solving;
+
+/// <summary>The rows of a problem evaluated at one point.</summary>
+internal sealed class Iterate
+{
+    private readonly Observations observations;
+    private Scales? scales;
+
+    public Iterate(EquationSystem system, Observations observations, double[] point)
+    {
+        (this.observations, Point) = (observations, point);
+        (var values, Jacobian) = system.Evaluate(point);
+        Shortfall = observations.Shortfall(values);
+        for (var row = 0; row < values.Length; row++)
+        {
+            var slopes = Jacobian.Value.AsSpan(Jacobian.Start[row]..Jacobian.Start[row + 1]);
+            if (observations.Kinds[row] == RowKind.Absent)
+                slopes.Clear();
+            var size = Math.Abs(Shortfall[row]);
+            foreach (var slope in slopes)
+                size += Math.Abs(slope);
+            if (!(size < 1e140))
+                UndefinedRow ??= row;
+        }
+    }
+
+    public double[] Point { get; }
+
+    public SparseRows Jacobian { get; }
+
+    /// <summary>Target minus value, by row.</summary>
+    public double[] Shortfall { get; }
+
+    /// <summary>The first row whose value or derivative is not finite.</summary>
+    public int? UndefinedRow { get; }
+
+    public Scales Scales => scales ??= observations.ScalesAt(Jacobian, Point);
+
+    /// <summary>The equation that is furthest from holding, or null if all hold to within rounding.</summary>
+    public int? WorstEquation()
+    {
+        var (worst, most) = (default(int?), 1.0);
+        for (var row = 0; row < Shortfall.Length; row++)
+        {
+            if (observations.Kinds[row] != RowKind.Exact || Shortfall[row] == 0)
+                continue;
+            var allowed = 1e-9 * Scales.Row[row];
+            for (var p = Jacobian.Start[row]; p < Jacobian.Start[row + 1]; p++)
+                allowed += 1e-11 * Math.Abs(Jacobian.Value[p] * Point[Jacobian.Column[p]]);
+            if (Math.Abs(Shortfall[row]) / allowed is var excess && excess > most)
+                (worst, most) = (row, excess);
+        }
+
+        return worst;
+    }
+}

@@ -1,0 +1,160 @@
+using ReconStream.Estimation.Sparse;
+using ReconStream.Modeling.Input;
+
+namespace ReconStream.Estimation.Solving;
+
+/// <summary>Where an optimisation ended. Unless the status is ok, the point satisfies nothing and the message says why.</summary>
+internal sealed record Outcome(Status Status, double[] Point, string? Message = null);
+
+/// <summary>
+/// Minimises the weighted sum of squares subject to the equations and bounds: Gauss-Newton steps, made safe by a line search
+/// on an exact penalty function with a second-order correction (Nocedal and Wright 2006, chapter 18).
+/// </summary>
+internal sealed class Optimiser(EquationSystem system)
+{
+    private const int MostIterations = 200;
+    private const double SufficientDecrease = 1e-4;
+    private const double ShortestStep = 1e-9;
+
+    private SaddleLayout? layout;
+
+    /// <param name="tolerance">The iteration ends when a step moves no reconciled reading by more than this many sigmas.</param>
+    public Outcome Minimise(Observations observations, double[] start, double tolerance = 1e-7)
+    {
+        var at = new Iterate(system, observations, system.Clamp(start));
+        if (at.UndefinedRow is { } undefined)
+        {
+            return new Outcome(Status.NotConverged, at.Point,
+                $"{system.Describe(undefined)} has no finite value or slope at the readings. Give its unmeasured variables a guess, or bounds that keep it defined.");
+        }
+
+        if (layout?.Suits(observations.Kinds, null, null) != true)
+            layout = new SaddleLayout(at.Jacobian, observations.Kinds, system.IsDirect, system.Couplings, null, null);
+        int[] side = [.. at.Point.Select((x, j) => layout.IsMeasured[j] && x == system.Columns[j].Min ? -1 : 0)];
+        var merit = new Merit(observations);
+        var (damping, iteration) = (0.0, 0);
+        while (iteration++ < MostIterations && damping < 1e6)
+        {
+            var step = new BoundedStep(system, observations, layout, at, side, damping);
+            if (!step.Step.All(double.IsFinite))
+                break;
+            var full = Move(observations, at, step.Step, 1);
+            if (damping == 0 && step.IsOptimal && full.UndefinedRow is null && IsSmall(observations, at, step.Step, tolerance))
+            {
+                if (full.WorstEquation() is not { } worst)
+                    return new Outcome(Status.Ok, full.Point);
+                if (Math.Abs(at.Shortfall[worst] - at.Jacobian.RowTimes(worst, step.Step)) > 0.99 * Math.Abs(at.Shortfall[worst]))
+                    return Failure(Status.Infeasible, full, $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds");
+            }
+
+            var (next, length) = Search(observations, merit, at, step, full);
+            damping = length >= 0.5 ? (damping < 1e-5 ? 0 : damping / 10) : length < 0.01 ? Math.Max(damping * 30, 1e-4) : damping;
+            at = next;
+        }
+
+        return Failure(Status.NotConverged, at, $"No solution after {iteration - 1} iterations");
+    }
+
+    private static bool IsSmall(Observations observations, Iterate at, double[] step, double tolerance)
+    {
+        for (var row = 0; row < at.Shortfall.Length; row++)
+        {
+            if (observations.Kinds[row] == RowKind.Measured && Math.Abs(at.Jacobian.RowTimes(row, step))
+                > (tolerance * observations.Sigma[row]) + (1e-12 * (Math.Abs(observations.Target[row]) + at.Scales.Row[row] + Math.Abs(at.Shortfall[row]))))
+            {
+                return false;
+            }
+        }
+
+        return Enumerable.Range(0, step.Length).All(j => Math.Abs(step[j]) <= (Math.Sqrt(tolerance) * 10 * at.Scales.Column[j]) + (1e-9 * Math.Abs(at.Point[j])));
+    }
+
+    private (Iterate Next, double Length) Search(Observations observations, Merit merit, Iterate at, BoundedStep step, Iterate full)
+    {
+        if (system.IsLinear)
+            return (full, 1);
+        merit.Reweigh(at, step.Multipliers);
+        double[] predicted = [.. at.Shortfall.Select((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, step.Step))];
+        var (before, noise) = (merit.Of(at.Shortfall), merit.RoundingAt(at));
+        var promised = Math.Max(before - merit.Of(predicted), 0);
+        bool Accepts(Iterate trial, double length) =>
+            trial.UndefinedRow is null && merit.Of(trial.Shortfall) <= before - (SufficientDecrease * length * promised) + noise;
+
+        var trial = full;
+        for (var length = 1.0; length > ShortestStep; trial = Move(observations, at, step.Step, length /= 2))
+        {
+            if (Accepts(trial, length))
+                return (trial, length);
+            if (trial.UndefinedRow is not null || length < 0.1)
+                continue;
+
+            // A good step along a curved equation leaves it slightly, so return to it before judging.
+            var curvature = trial.Shortfall.Select((shortfall, row) => shortfall - at.Shortfall[row] - (length * (predicted[row] - at.Shortfall[row])));
+            var corrected = Move(observations, trial, step.Correction([.. curvature]), 1, at.Scales);
+            if (Accepts(corrected, length))
+                return (corrected, length);
+        }
+
+        return (at, 0);
+    }
+
+    private Iterate Move(Observations observations, Iterate from, double[] step, double length, Scales? scales = null) =>
+        new(system, observations, Tidy([.. from.Point.Select((x, j) => x + (length * step[j]))], scales ?? from.Scales));
+
+    /// <summary>Puts a value that misses a bound or zero by rounding exactly there, so that what it multiplies really vanishes.</summary>
+    private double[] Tidy(double[] point, Scales scales)
+    {
+        for (var j = 0; j < point.Length; j++)
+        {
+            var (column, near) = (system.Columns[j], 1e-11 * scales.Column[j]);
+            point[j] = point[j] < column.Min + near ? column.Min : point[j] > column.Max - near ? column.Max : Math.Abs(point[j]) < near ? 0 : point[j];
+        }
+
+        return point;
+    }
+
+    private Outcome Failure(Status status, Iterate at, string what)
+    {
+        var rows = Enumerable.Range(0, at.Shortfall.Length).Where(row => row % system.RowsPerSet < system.Flowsheet.Equations.Count).ToList();
+        if (rows.Count == 0)
+            return new Outcome(status, at.Point, $"{what}. Give the unmeasured variables a guess.");
+        var worst = rows.MaxBy(row => Math.Abs(at.Shortfall[row]) / at.Scales.Row[row]);
+        var held = system.ColumnsOf(worst).ToArray().Where(j => at.Point[j] == system.Columns[j].Min || at.Point[j] == system.Columns[j].Max)
+            .Select(j => system.Columns[j].Name).ToList();
+        return new Outcome(status, at.Point,
+            $"{what}: the worst equation is {system.Describe(worst)}, with a residual of {Literals.Format(-at.Shortfall[worst])}"
+            + $"{(held.Count > 0 ? $" and {Spelling.List(held)} at a limit" : "")}.");
+    }
+
+    /// <summary>Half the sum of squares, plus each equation's residual at a price above its multiplier.</summary>
+    private sealed class Merit(Observations observations)
+    {
+        private readonly Func<double[], double> sumOfSquares = observations.SumOfSquares();
+        private readonly double[] price = new double[observations.Kinds.Length];
+
+        public void Reweigh(Iterate at, double[] multipliers)
+        {
+            for (var row = 0; row < price.Length; row++)
+            {
+                var needed = observations.Kinds[row] == RowKind.Exact ? (2 * Math.Abs(multipliers[row])) + (0.1 / at.Scales.Row[row]) : 0;
+                price[row] = Math.Clamp(price[row] / 2, needed, 100 * needed);
+            }
+        }
+
+        public double Of(double[] shortfall) => (sumOfSquares(shortfall) / 2) + shortfall.Select((r, row) => price[row] * Math.Abs(r)).Sum();
+
+        /// <summary>How much rounding alone can change the merit.</summary>
+        public double RoundingAt(Iterate at)
+        {
+            var sum = Of(at.Shortfall);
+            for (var row = 0; row < price.Length; row++)
+            {
+                var slope = observations.Kinds[row] == RowKind.Measured ? Math.Abs(at.Shortfall[row]) / Math.Pow(observations.Sigma[row], 2) : price[row];
+                for (var p = at.Jacobian.Start[row]; p < at.Jacobian.Start[row + 1]; p++)
+                    sum += slope * Math.Abs(at.Jacobian.Value[p] * at.Point[at.Jacobian.Column[p]]);
+            }
+
+            return 1e-15 * sum;
+        }
+    }
+}

@@ -1,0 +1,133 @@
+namespace ReconStream.Estimation.Sparse;
+
+/// <summary>A symmetric matrix factored as L D Lᵀ in the order given, with no pivoting.</summary>
+internal interface ILdlFactor
+{
+    /// <summary>The largest ratio of the terms that formed a pivot to the pivot: the factor by which rounding errors grew.</summary>
+    double Cancellation { get; }
+
+    void SolveInPlace(double[] vector);
+
+    /// <summary>An entry of the inverse off its diagonal. It must lie on the factor's pattern.</summary>
+    double Inverse(int row, int column);
+
+    /// <summary>A diagonal entry of the inverse plus <paramref name="shift"/>, and the cancellation in forming it.</summary>
+    (double Value, double Cancellation) InverseDiagonal(int index, double shift);
+}
+
+internal sealed class LdlFactor<T> : ILdlFactor
+    where T : struct, IScalar<T>
+{
+    private readonly LdlPattern pattern;
+    private readonly T[] lower;
+    private readonly T[] pivots;
+    private (T[] Lower, T[] Diagonal, double[] Terms)? inverse;
+
+    /// <param name="entries">The values off the diagonal, in the order that the pattern was given them.</param>
+    public LdlFactor(LdlPattern pattern, double[] diagonal, double[] entries)
+    {
+        this.pattern = pattern;
+        (lower, pivots) = (new T[pattern.RowIndex.Length], new T[pattern.Size]);
+        var (start, rows, filled, work) = (pattern.ColumnStart, pattern.RowIndex, pattern.ColumnStart[..^1], new T[pattern.Size]);
+        for (var k = 0; k < pattern.Size; k++)
+        {
+            for (var p = pattern.EntryStart[k]; p < pattern.EntryStart[k + 1]; p++)
+                work[pattern.EntryColumn[p]] = T.From(entries[pattern.EntrySource[p]]);
+            var (pivot, terms) = (T.From(diagonal[k]), Math.Abs(diagonal[k]));
+            for (var q = pattern.RowStart[k]; q < pattern.RowStart[k + 1]; q++)
+            {
+                var j = pattern.ColumnIndex[q];
+                var (value, end) = (work[j], filled[j]++);
+                work[j] = default;
+                for (var p = start[j]; p < end; p++)
+                    work[rows[p]] -= lower[p] * value;
+                var term = (lower[end] = value / pivots[j]) * value;
+                pivot -= term;
+                terms += Math.Abs(term.Rounded);
+            }
+
+            pivots[k] = pivot;
+            Cancellation = Math.Max(Cancellation, Ratio(terms, pivot));
+        }
+    }
+
+    public double Cancellation { get; }
+
+    public void SolveInPlace(double[] vector)
+    {
+        var (start, rows, x) = (pattern.ColumnStart, pattern.RowIndex, Array.ConvertAll(vector, T.From));
+        for (var j = 0; j < x.Length; j++)
+        {
+            var value = x[j];
+            if (value.Rounded == 0)
+                continue;
+            for (var p = start[j]; p < start[j + 1]; p++)
+                x[rows[p]] -= lower[p] * value;
+            x[j] = value / pivots[j];
+        }
+
+        for (var j = x.Length - 1; j >= 0; j--)
+        {
+            var value = x[j];
+            for (var p = start[j]; p < start[j + 1]; p++)
+                value -= lower[p] * x[rows[p]];
+            (x[j], vector[j]) = (value, value.Rounded);
+        }
+    }
+
+    public double Inverse(int row, int column)
+    {
+        var (i, j) = (Math.Max(row, column), Math.Min(row, column));
+        var start = pattern.ColumnStart;
+        return (inverse ??= Invert()).Lower[Array.BinarySearch(pattern.RowIndex, start[j], start[j + 1] - start[j], i)].Rounded;
+    }
+
+    public (double Value, double Cancellation) InverseDiagonal(int index, double shift)
+    {
+        var (_, diagonal, terms) = inverse ??= Invert();
+        var value = diagonal[index] - T.From(-shift);
+        return (value.Rounded, Ratio(terms[index] + Math.Abs(shift), value));
+    }
+
+    private static double Ratio(double terms, T result) =>
+        terms / Math.Abs(result.Rounded) is var ratio && double.IsNaN(ratio) ? double.PositiveInfinity : ratio;
+
+    /// <summary>The inverse on the factor's pattern, by the recurrence of Takahashi, Fagan and Chen (1973).</summary>
+    private (T[], T[], double[]) Invert()
+    {
+        var (start, rows) = (pattern.ColumnStart, pattern.RowIndex);
+        var (z, diagonal, terms) = (new T[lower.Length], new T[pattern.Size], new double[pattern.Size]);
+        for (var j = pattern.Size - 1; j >= 0; j--)
+        {
+            var end = start[j + 1];
+            for (var a = start[j]; a < end; a++)
+            {
+                var k = rows[a];
+                var sum = z[a] - (diagonal[k] * lower[a]);
+
+                // Column j's later rows all occur in column k, in the same order.
+                for (int b = a + 1, p = start[k]; b < end; b++, p++)
+                {
+                    while (rows[p] != rows[b])
+                        p++;
+                    z[b] -= z[p] * lower[a];
+                    sum -= z[p] * lower[b];
+                }
+
+                z[a] = sum;
+            }
+
+            var entry = T.From(1) / pivots[j];
+            terms[j] = Math.Abs(entry.Rounded);
+            for (var a = start[j]; a < end; a++)
+            {
+                entry -= lower[a] * z[a];
+                terms[j] += lower[a].Rounded * lower[a].Rounded * Math.Abs(diagonal[rows[a]].Rounded);
+            }
+
+            diagonal[j] = entry;
+        }
+
+        return (z, diagonal, terms);
+    }
+}
