@@ -1,0 +1,26 @@
+using ReconStream.Estimation;
+using ReconStream.Modeling;
+
+namespace ReconStream.Simulation;
+
+/// <summary>What happens to a simulated plant.</summary>
+public sealed record Scenario(DateTime Start, TimeSpan Interval, int Seed)
+{
+    /// <summary>Each sample's noise, as a multiple of its sensor's declared sigma.</summary>
+    public double Noise { get; init; } = 1;
+
+    /// <summary>The chance that a sample is an outlier.</summary>
+    public double Spikes { get; init; }
+
+    /// <summary>The time between changes of the plant's rate; null for none.</summary>
+    public TimeSpan? Moves { get; init; }
+
+    public IReadOnlyList<InjectedFault> Faults { get; init; } = [];
+}
+
+/// <summary>A fault that lasts from <paramref name="From"/> until <paramref name="Until"/>, both counted from the start.</summary>
+/// <param name="Size">If relative, then to the true reading or to the unit's nominal inflow.</param>
+public sealed record InjectedFault(FaultName Fault, Amount Size, TimeSpan From, TimeSpan? Until = null)
+{
+    public bool IsActive(TimeSpan elapsed) => elapsed >= From && !(elapsed >= Until);
+}
