@@ -35,6 +35,10 @@ public sealed record Reconciliation
 
     /// <summary>The faults that would have shown in these data. The absence of any other proves nothing.</summary>
     public IReadOnlyList<FaultName> Tested { get; init; } = [];
+
+    /// <summary>Says why each sensor that had no reading had none.</summary>
+    public Reconciliation WithStates(IEnumerable<SensorState> states) =>
+        this with { Sensors = [.. Sensors.Zip(states, (sensor, state) => sensor.Measured is null ? sensor with { State = state } : sensor)] };
 }
 
 public enum Status

@@ -25,8 +25,6 @@ internal sealed class OutlierFilter(Accuracy accuracy, List<Sample> accepted)
 
     public double? Noise => noise.Sigma;
 
-    public bool IsHolding => held.Count > 0;
-
     /// <summary>The time of the first sample at the present level, if the level has ever changed.</summary>
     public DateTime? ChangedAt { get; private set; }
 

@@ -7,8 +7,7 @@ namespace ReconStream.Monitoring;
 /// <summary>A sensor's part in one cycle.</summary>
 /// <param name="Measurement">Null if the sensor is unmeasured; <paramref name="State"/> then says why.</param>
 /// <param name="ChangedAt">When its set point last changed.</param>
-/// <param name="IsHolding">Whether its last sample awaits judgement.</param>
-public readonly record struct SensorSummary(Measurement? Measurement, SensorState State, DateTime? ChangedAt, bool IsHolding);
+public readonly record struct SensorSummary(Measurement? Measurement, SensorState State, DateTime? ChangedAt);
 
 /// <summary>One sensor's moving window.</summary>
 public sealed class SensorWindow
@@ -54,11 +53,11 @@ public sealed class SensorWindow
             : to - latest.Time > design.StaleAfter ? SensorState.Stale
             : SensorState.Ok;
         if (state != SensorState.Ok || samples.Count == 0)
-            return new SensorSummary(null, state == SensorState.Ok ? SensorState.Learning : state, filter.ChangedAt, false);
+            return new SensorSummary(null, state == SensorState.Ok ? SensorState.Learning : state, filter.ChangedAt);
         var (mean, weight, noise) = design.Sampling == Sampling.Exception ? TimeAverage(from, to) : Average(from);
         return noise is null && design.Accuracy.Kind == AccuracyKind.Auto
-            ? new SensorSummary(null, SensorState.Learning, filter.ChangedAt, false)
-            : new SensorSummary(new Measurement(mean, (noise ?? 0) * weight), state, filter.ChangedAt, filter.IsHolding);
+            ? new SensorSummary(null, SensorState.Learning, filter.ChangedAt)
+            : new SensorSummary(new Measurement(mean, (noise ?? 0) * weight), state, filter.ChangedAt);
     }
 
     private static (Accuracy, Sampling, TimeSpan, TimeSpan) DesignOf(Sensor sensor, ReconcileSettings settings) =>

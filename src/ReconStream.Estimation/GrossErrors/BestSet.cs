@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using ReconStream.Modeling;
 
 namespace ReconStream.Estimation.GrossErrors;
 
@@ -11,11 +12,14 @@ internal sealed class BestSet
     /// <summary>The share of alpha spent on the global test, which catches faults that mask one another.</summary>
     public const double GlobalShare = 0.1;
 
+    /// <summary>Faults after the first are tested at this share of alpha, since a false one spoils an answer that was right.</summary>
+    private const double FurtherShare = 0.5;
+
     /// <summary>A set is a near tie within this penalised sum of squares of the best: a likelihood ratio of 20.</summary>
     private const double NearTie = 6;
 
-    /// <summary>Each member of a near tie must come this close to earning its penalty.</summary>
-    private const double MemberSlack = 2;
+    /// <summary>Each member of a near tie, and a set larger than the best as a whole, must come this close to earning its penalty.</summary>
+    private const double MemberSlack = 3;
 
     /// <summary>A fault this large is beyond doubt, and trading it for others would only compare rounding errors.</summary>
     private const double Overwhelming = 1e9;
@@ -27,37 +31,43 @@ internal sealed class BestSet
     private const int MostPasses = 6;
 
     private readonly FaultSpace space;
-    private readonly double penalty;
+    private readonly double discount;
     private readonly Dictionary<int, int[]> neighbours = [];
     private readonly Dictionary<int[], double> nearTies = new(FaultSets.Comparer);
 
-    public BestSet(FaultSpace space, double penalty, double alpha)
+    public BestSet(FaultSpace space, double alpha)
     {
-        (this.space, this.penalty) = (space, penalty);
-        var dof = space.Problem.Rank.DegreesOfFreedom;
-        if (!space.Scores.Any(z => z * z > penalty) && (dof == 0 || ChiSquared.CDF(dof, space.Problem.Statistic) <= 1 - (alpha * GlobalShare)))
+        this.space = space;
+        var first = Diagnosis.Threshold(space, Detection.Best, alpha);
+        (Penalty, var dof) = (space.Threshold(alpha * FurtherShare), space.Problem.Rank.DegreesOfFreedom);
+        discount = Penalty - first;
+        if (!space.Scores.Any(z => z * z > first) && (dof == 0 || ChiSquared.CDF(dof, space.Problem.Statistic) <= 1 - (alpha * GlobalShare)))
             return;
         for (var (pass, improved) = (0, true); improved && pass < MostPasses; pass++)
         {
-            var extended = Mcglr.Extend(Projection.Of(space, Best), penalty);
+            var extended = Mcglr.Extend(Projection.Of(space, Best), Penalty);
             Best = FaultSets.Of(extended.Members.Select(fault => space.Representatives[fault]));
-            improved = ImproveEverywhere(extended.Strongest());
+            improved = ImproveEverywhere(extended);
         }
     }
+
+    /// <summary>What each fault after the first must explain.</summary>
+    public double Penalty { get; }
 
     public int[] Best { get; private set; } = [];
 
     /// <summary>Other sets that explain the data almost as well, the best first. Some may be equivalent to one another.</summary>
     public IEnumerable<int[]> NearTies => Best.Length == 0 ? [] : nearTies.OrderBy(tie => tie.Value).Select(tie => tie.Key);
 
-    /// <param name="nextStrongest">A fault that fell short alone, and might not together with another.</param>
-    private bool ImproveEverywhere(int nextStrongest)
+    private bool ImproveEverywhere(Projection found)
     {
         nearTies.Clear();
-        var fit = Explanation.Of(space, Best);
+        var fit = new Explanation(found, Best);
         var settled = fit.Faults.Where((_, k) => fit.Statistic(k) > Overwhelming).ToHashSet();
         var (tried, improved) = (new HashSet<int[]>(FaultSets.Comparer), false);
-        foreach (var centre in Best.Except(settled).Append(nextStrongest).Where(fault => fault >= 0).ToList())
+
+        // The strongest fault left out fell short alone, and might not together with another.
+        foreach (var centre in Best.Except(settled).Append(found.Strongest()).Where(fault => fault >= 0).ToList())
         {
             var cosines = space.Correlations(centre);
             var released = FaultSets.Of(Best.Except(settled).Where(fault => Neighbours(centre).Intersect(Neighbours(fault)).Any())
@@ -86,25 +96,26 @@ internal sealed class BestSet
     private bool Improve(int[] released, int[] around)
     {
         int[] kept = [.. Best.Except(released)];
-        var given = Projection.Of(space, kept);
-        var promising = around.SelectMany(Neighbours).Distinct().OrderByDescending(given.Statistic).Take(PoolPerFault);
-        int[] pool = [.. released.Union(around.SelectMany(fault => Neighbours(fault).Take(PoolPerFault))).Union(promising).Where(fault => !given.Spans(fault))];
-        var local = given.Restrict(pool);
-        var incumbent = Cost(local, released.Select(fault => Array.IndexOf(pool, fault)).Where(k => k >= 0));
-        List<(int[] Set, double Cost)> contenders = [([], 0)];
-        var least = Math.Min(incumbent, 0);
+        int[] nearby = [.. around.SelectMany(Neighbours).Except(kept)];
+        var given = Projection.Among(space, nearby, kept);
+        var promising = Enumerable.Range(0, nearby.Length).OrderByDescending(given.Statistic).Take(PoolPerFault).Select(k => nearby[k]);
+        int[] pool = [.. released.Union(around.SelectMany(fault => Neighbours(fault).Take(PoolPerFault))).Union(promising).Except(kept)];
+        var local = Projection.Among(space, pool, kept).Restrict(pool.Length);
+        double CostOf(IEnumerable<int> set) => set.Any() ? Cost(local, set) : kept.Length == 0 ? discount : 0;
+        var incumbent = CostOf(Enumerable.Range(0, released.Length));
+        List<(int[] Set, double Cost)> contenders = [([], CostOf([]))];
+        var least = Math.Min(incumbent, contenders[0].Cost);
         Enumerate(local, 0, Math.Min(released.Length + 2, LargestReplacement), contenders, ref least);
         int[] Whole(int[] set) => FaultSets.Of(kept.Concat(set.Select(k => pool[k])));
         if (least < incumbent - 1e-6 - (1e-9 * Math.Abs(incumbent)))
         {
             Best = Whole(contenders.MinBy(contender => contender.Cost).Set);
-            nearTies.Clear();
             return true;
         }
 
-        foreach (var (set, cost) in contenders.Where(contender => contender.Cost <= incumbent + NearTie))
+        foreach (var (set, cost) in contenders.Where(x => x.Cost <= incumbent + (x.Set.Length > released.Length ? MemberSlack : NearTie)))
         {
-            if (set.All(member => Cost(local, set.Except([member])) - cost >= -MemberSlack))
+            if (set.Length + kept.Length > 0 && set.All(member => CostOf(set.Except([member])) - cost >= -MemberSlack))
                 nearTies[Whole(set)] = cost - incumbent;
         }
 
@@ -115,7 +126,7 @@ internal sealed class BestSet
     {
         foreach (var member in set)
             local.Add(member);
-        var cost = (penalty * local.Members.Count) - local.Gain;
+        var cost = (Penalty * local.Members.Count) - local.Gain;
         while (local.Members.Count > 0)
             local.RemoveLast();
         return cost;
@@ -123,13 +134,13 @@ internal sealed class BestSet
 
     private void Enumerate(Projection local, int from, int room, List<(int[] Set, double Cost)> contenders, ref double least)
     {
-        var before = (penalty * (local.Members.Count + 1)) - local.Gain;
+        var before = (Penalty * (local.Members.Count + 1)) - local.Gain;
         for (var next = from; next < local.Candidates; next++)
         {
             if (local.Spans(next))
                 continue;
             var statistic = local.Statistic(next);
-            if (before - statistic <= least + NearTie && statistic >= penalty - MemberSlack)
+            if (before - statistic <= least + NearTie && statistic >= Penalty - MemberSlack)
             {
                 contenders.Add(([.. local.Members, next], before - statistic));
                 least = Math.Min(least, before - statistic);

@@ -5,11 +5,11 @@ namespace ReconStream.Estimation.GrossErrors;
 /// <summary>The gross errors that a detection method finds, with every other explanation that the data leave open.</summary>
 internal sealed class Diagnosis
 {
-    public const int MostListed = 32;
+    public const int MostListed = 64;
 
     private const int MostNearTies = 12;
 
-    /// <summary>Explanations beyond those listed still widen the uncertainties, up to this many.</summary>
+    /// <summary>Equivalent sets one swap away widen the uncertainties even if they are not listed, up to this many.</summary>
     private const int MostWeighed = 200;
 
     private readonly List<(Explanation Explanation, bool IsEquivalent, double Likelihood)> rivals = [];
@@ -23,9 +23,7 @@ internal sealed class Diagnosis
         while (sets.Reductions(Math.Min(1e-12 * sets.Preferred.Gain, 1e-2)).FirstOrDefault() is { } smaller)
             sets = new EquivalentSets(space, smaller);
         Reported = sets.Preferred;
-        var size = Math.Max(Reported.Faults.Length, 1);
-        var most = Math.Clamp(200_000_000 / (size * size * size * 10), MostListed + 1, MostWeighed);
-        rivals.AddRange(sets.All().Skip(1).Take(most).Select(explanation => (explanation, true, 1.0)));
+        rivals.AddRange(sets.All().Skip(1).TakeWhile((set, k) => k <= MostListed || (k < MostWeighed && Distance(set) == 1)).Select(explanation => (explanation, true, 1.0)));
         List<EquivalentSets> seen = [sets];
         foreach (var tie in nearTies(sets).Where(tie => !seen.Exists(known => known.Contains(tie))))
         {
@@ -33,7 +31,7 @@ internal sealed class Diagnosis
                 break;
             seen.Add(new EquivalentSets(space, tie));
             var loss = Reported.Gain - seen[^1].Preferred.Gain + (penalty * (tie.Length - Reported.Faults.Length));
-            rivals.AddRange(seen[^1].All().Take(MostListed / 2).Select(explanation => (explanation, false, Math.Min(Math.Exp(-loss / 2), 1))));
+            rivals.AddRange(seen[^1].All().Take(MostListed / 4).Select(explanation => (explanation, false, Math.Min(Math.Exp(-loss / 2), 1))));
         }
 
         IsTruncated |= rivals.Count > MostListed;
@@ -45,7 +43,7 @@ internal sealed class Diagnosis
 
     /// <summary>Equivalent sets first. If there are too many, those that differ least from the reported one are kept.</summary>
     public IEnumerable<(Explanation Explanation, bool IsEquivalent)> Alternatives =>
-        rivals.OrderBy(rival => rivals.Count > MostListed ? rival.Explanation.Faults.Except(Reported.Faults).Count() : 0).Take(MostListed)
+        rivals.OrderBy(rival => rivals.Count > MostListed ? Distance(rival.Explanation) : 0).Take(MostListed)
             .OrderByDescending(rival => rival.IsEquivalent).Select(rival => (rival.Explanation, rival.IsEquivalent));
 
     public bool IsTruncated { get; }
@@ -54,13 +52,13 @@ internal sealed class Diagnosis
     {
         if (method == Detection.None || space.Faults.Count == 0)
             return Given(space, []);
-        var threshold = Threshold(space, method, alpha);
         if (method == Detection.Best)
         {
-            var search = new BestSet(space, threshold, alpha);
-            return new Diagnosis(space, search.Best, _ => search.NearTies, threshold);
+            var search = new BestSet(space, alpha);
+            return new Diagnosis(space, search.Best, _ => search.NearTies, search.Penalty);
         }
 
+        var threshold = Threshold(space, method, alpha);
         var found = method == Detection.Mubet ? Mubet.Find(space, alpha) : Mcglr.Extend(Projection.Of(space, []), threshold).Members;
         return new Diagnosis(space, found, sets => sets.Reductions(threshold).Where(set => set.Length > 0), threshold);
     }
@@ -90,8 +88,8 @@ internal sealed class Diagnosis
                 variance[column] += error * error;
         }
 
-        var doubt = new double[variance.Length];
-        foreach (var (rival, _, likelihood) in rivals)
+        var (doubt, listed) = (new double[variance.Length], Alternatives.Select(x => x.Explanation).ToHashSet());
+        foreach (var (rival, _, likelihood) in rivals.Where(rival => rival.IsEquivalent || listed.Contains(rival.Explanation)))
         {
             var difference = rival.Faults.Zip(rival.Sizes).Concat(Reported.Faults.Zip(Reported.Sizes.Select(size => -size)));
             foreach (var (column, shift) in Space.Displacement(difference).Index())
@@ -100,4 +98,6 @@ internal sealed class Diagnosis
 
         return [.. variance.Zip(doubt, (a, b) => a + b)];
     }
+
+    private int Distance(Explanation rival) => rival.Faults.Except(Reported.Faults).Count();
 }

@@ -7,6 +7,7 @@ namespace ReconStream.Estimation.GrossErrors;
 internal sealed class EquivalentSets
 {
     private const double Nonzero = 1e-3;
+    private const double LeakCost = 3;
     private const int MostExplored = 400;
 
     private readonly FaultSpace space;
@@ -25,7 +26,7 @@ internal sealed class EquivalentSets
         }
     }
 
-    /// <summary>The one to report first: the fewest gains of material, the fewest leaks, the smallest sizes, then the model's order.</summary>
+    /// <summary>The one to report first. The data cannot choose, so it is the likeliest beforehand.</summary>
     public Explanation Preferred { get; }
 
     public bool Contains(int[] faults) => faults.Length == span.Members.Count && faults.All(span.Spans);
@@ -48,7 +49,7 @@ internal sealed class EquivalentSets
 
     /// <summary>The sets with a fault fewer than one of these, in which the lost fault's statistic was at most the limit.</summary>
     public IEnumerable<int[]> Reductions(double limit) =>
-        from explanation in All().Take(MostExplored / Math.Max(span.Members.Count, 1))
+        from explanation in All().Take(1 + (MostExplored / Math.Max(span.Members.Count, 1)))
         from member in Enumerable.Range(0, explanation.Faults.Length)
         where explanation.Statistic(member) <= limit
         orderby explanation.Statistic(member)
@@ -71,9 +72,11 @@ internal sealed class EquivalentSets
 
     private bool IsLikelier(Explanation rival, Explanation than) => Implausibility(rival).CompareTo(Implausibility(than)) < 0;
 
-    private (int Gains, int Leaks, float Size, long Order) Implausibility(Explanation explanation)
+    /// <summary>Minus the log of a heavy-tailed prior: leaks are rarer than biases, gains rarer still, and a huge fault rarer than a modest one.</summary>
+    private (double Cost, long Order) Implausibility(Explanation explanation)
     {
-        var leaks = explanation.Sizes.Where((_, k) => space.Faults[explanation.Faults[k]].Kind == FaultKind.Leak).ToList();
-        return (leaks.Count(size => size < 0), leaks.Count, (float)Math.Round(Math.Log(1 + explanation.Sizes.Sum(Math.Abs)), 4), explanation.Faults.Sum(f => (long)f));
+        var cost = explanation.Faults.Select(f => space.Faults[f]).Zip(explanation.Sizes, (fault, size) =>
+            (fault.Kind == FaultKind.Bias ? 0 : size > 0 ? LeakCost : 2 * LeakCost) + Math.Log(1 + Math.Pow(size * fault.Sigma / fault.Modest, 2)));
+        return (Math.Round(cost.Sum(), 6), explanation.Faults.Sum(f => (long)f));
     }
 }

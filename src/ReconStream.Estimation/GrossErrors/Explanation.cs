@@ -31,12 +31,6 @@ internal sealed class Explanation
     /// <summary>How much of the sum of squares it explains.</summary>
     public double Gain { get; }
 
-    public static Explanation Of(FaultSpace space, IEnumerable<int> faults)
-    {
-        var span = Projection.Of(space, faults);
-        return new Explanation(span, [.. span.Members.Order()]);
-    }
-
     /// <summary>How much gain would be lost without the member at this place.</summary>
     public double Statistic(int member) => Math.Pow(Sizes[member] / Sigmas[member], 2);
 

@@ -7,7 +7,8 @@ namespace ReconStream.Estimation.GrossErrors;
 /// <summary>A possible gross error.</summary>
 /// <param name="Place">The sensor or the unit, in the flowsheet.</param>
 /// <param name="Sigma">The sigma of its size if it were the only one.</param>
-internal sealed record Fault(FaultKind Kind, int Set, int Place, Direction Direction, double Sigma);
+/// <param name="Modest">A size up to which it would be no surprise.</param>
+internal sealed record Fault(FaultKind Kind, int Set, int Place, Direction Direction, double Sigma, double Modest);
 
 /// <summary>
 /// The faults that would show in the balances, as unit vectors in the space of weighted residuals. Every detection method is
@@ -16,6 +17,7 @@ internal sealed record Fault(FaultKind Kind, int Set, int Place, Direction Direc
 internal sealed class FaultSpace
 {
     private readonly Dictionary<int, double[]> correlations = [];
+    private readonly Dictionary<int, IHalfSolution> halves = [];
     private int[]? representatives;
 
     public FaultSpace(Linearisation problem, bool leaks)
@@ -24,8 +26,7 @@ internal sealed class FaultSpace
         var (system, flowsheet) = (problem.System, problem.System.Flowsheet);
         for (var set = 0; set < system.Sets; set++)
         {
-            // Order settles exact ties. A meter that reads zero beside ones that do not is the likelier to have failed.
-            foreach (var sensor in Enumerable.Range(0, flowsheet.Sensors.Count).OrderBy(s => problem.Observations.Target[system.SensorRow(set, s)] != 0))
+            for (var sensor = 0; sensor < flowsheet.Sensors.Count; sensor++)
                 Add(FaultKind.Bias, set, sensor, [(system.SensorRow(set, sensor), 1)]);
             foreach (var (index, unit) in flowsheet.Units.Index().Where(x => leaks && x.Item.CanLeak))
                 Add(FaultKind.Leak, set, index, system.Leak(set, unit).Terms);
@@ -60,6 +61,20 @@ internal sealed class FaultSpace
         if (!correlations.TryGetValue(fault, out var column))
             correlations[fault] = column = Along(Respond([(fault, 1)]).Multipliers);
         return column;
+    }
+
+    /// <summary>The cosine between two faults, from only the part of the factorisation that they reach.</summary>
+    public double Correlation(int first, int second)
+    {
+        if (correlations.TryGetValue(first, out var column))
+            return column[second];
+        if (correlations.TryGetValue(second, out column))
+            return column[first];
+        return first == second ? 1 : Reach(first).Product(Reach(second));
+
+        IHalfSolution Reach(int fault) => halves.TryGetValue(fault, out var known)
+            ? known
+            : halves[fault] = Problem.Saddle.SolveHalf(Faults[fault].Direction.Terms.Select(term => (term.Row, term.Weight * Faults[fault].Sigma)));
     }
 
     /// <summary>How far faults of these sizes, in their own sigmas, would mislead the estimate.</summary>
@@ -106,8 +121,15 @@ internal sealed class FaultSpace
         }
 
         if (information + size > Projection.Negligible * size)
-            Faults.Add(new Fault(kind, set, place, new Direction(terms), 1 / Math.Sqrt(information + size)));
+            Faults.Add(new Fault(kind, set, place, new Direction(terms), 1 / Math.Sqrt(information + size), ModestSize(kind, terms[0].Row)));
     }
+
+    /// <summary>Half a reading, or many sigmas. A meter that reads exactly zero may well be dead, whatever the flow.</summary>
+    private double ModestSize(FaultKind kind, int row) => (kind, Math.Abs(Problem.Observations.Target[row])) switch
+    {
+        (FaultKind.Bias, 0) => double.PositiveInfinity,
+        (_, var reading) => Math.Max(reading / 2, 25 * Problem.At.Scales.Row[row]),
+    };
 
     private int[] FindRepresentatives()
     {

@@ -48,8 +48,12 @@ internal static class Mubet
         var suspects = search.SuspectRows();
         bool IsSuspect(int fault) => suspects.Contains(space.Faults[fault].Direction.Terms[0].Row);
         bool IsBias(int fault) => space.Faults[fault].Kind == FaultKind.Bias;
+
+        // The paper lets any faults complete the set. Taking the best-checked readings first leaves their noise out of the estimates.
+        double Checked(int fault) => space.Problem.Observations.Sigma[space.Faults[fault].Direction.Terms[0].Row] / space.Faults[fault].Sigma;
+        var fillers = Enumerable.Range(1, 10).Select<int, Func<int, bool>>(tier => fault => IsBias(fault) && Checked(fault) >= 1 - (tier / 10.0));
         var basis = new Elimination(new SparseRows(search.Nodes.Count, [.. start], [.. nodes], [.. weights]), _ => true,
-            fault => IsSuspect(fault) && IsBias(fault), IsSuspect, IsBias);
+            [fault => IsSuspect(fault) && IsBias(fault), IsSuspect, .. fillers]);
         return [.. Enumerable.Range(0, space.Faults.Count).Where(fault => basis.IsPivotRow[fault])];
     }
 }

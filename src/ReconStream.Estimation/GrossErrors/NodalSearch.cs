@@ -40,16 +40,22 @@ internal sealed class NodalSearch
     /// <summary>The rows that nothing clears. As in Bagajewicz's extension, a pseudonode clears readings but not leaks.</summary>
     public HashSet<int> SuspectRows()
     {
-        var failing = Enumerable.Range(0, Nodes.Count).Where(node => Statistics[node] > Closes).ToList();
+        var failing = Enumerable.Range(0, Nodes.Count).Where(node => Statistics[node] > Closes).OrderByDescending(node => Statistics[node]).ToList();
         var suspects = failing.SelectMany(node => Nodes[node].Keys).Where(row => NodesOfRow[row].All(node => Statistics[node] > Closes)).ToHashSet();
         List<(int[] Nodes, Weights Weights)> level = [.. failing.Select(node => (new[] { node }, Nodes[node]))];
         for (var size = 2; size <= LargestPseudonode; size++)
         {
+            // The worst nodes go first, and a reading that one pseudonode clears joins no later one.
             var seen = new HashSet<int[]>(FaultSets.Comparer);
-            var merged = level.SelectMany(pseudonode => Merges(pseudonode, suspects)).Where(pseudonode => seen.Add(pseudonode.Nodes))
-                .Take(MostPseudonodesPerNode * failing.Count).ToLookup(pseudonode => Statistic(pseudonode.Weights) > Closes);
-            suspects.ExceptWith(merged[false].SelectMany(pseudonode => pseudonode.Weights.Keys).Where(IsReading));
-            level = [.. merged[true]];
+            var merged = level.SelectMany(pseudonode => Merges(pseudonode, suspects)).Where(pseudonode => seen.Add(pseudonode.Nodes));
+            level = [];
+            foreach (var pseudonode in merged.Take(MostPseudonodesPerNode * failing.Count))
+            {
+                if (Statistic(pseudonode.Weights) > Closes)
+                    level.Add(pseudonode);
+                else
+                    suspects.ExceptWith(pseudonode.Weights.Keys.Where(IsReading));
+            }
         }
 
         return suspects;

@@ -23,12 +23,14 @@ internal sealed class Projection(Func<int, double[]> correlations, double[] scor
 
     private Level Top => levels[members.Count];
 
-    public static Projection Of(FaultSpace space, IEnumerable<int> faults)
+    public static Projection Of(FaultSpace space, IEnumerable<int> members) => new Projection(space.Correlations, space.Scores).With(members);
+
+    /// <summary>The same for a few faults only, numbered from zero, at a cost that does not depend on the plant's size.</summary>
+    public static Projection Among(FaultSpace space, int[] faults, int[] members)
     {
-        var projection = new Projection(space.Correlations, space.Scores);
-        foreach (var fault in faults)
-            projection.Add(fault);
-        return projection;
+        int[] all = [.. faults, .. members];
+        return new Projection(k => Array.ConvertAll(all, other => space.Correlation(all[k], other)), Array.ConvertAll(all, fault => space.Scores[fault]))
+            .With(Enumerable.Range(faults.Length, members.Length));
     }
 
     public bool Spans(int candidate) => Top.Lengths[candidate] <= Negligible;
@@ -74,19 +76,17 @@ internal sealed class Projection(Func<int, double[]> correlations, double[] scor
 
     public void RemoveLast() => members.RemoveAt(members.Count - 1);
 
-    /// <summary>What is left of the problem for a few candidates, which it numbers from zero, with the members taken as given.</summary>
-    public Projection Restrict(IReadOnlyList<int> pool)
+    /// <summary>What is left of the problem for the first few candidates, with the members taken as given.</summary>
+    public Projection Restrict(int count)
     {
-        var column = new double[scores.Length];
-        double[][] products =
-        [
-            .. pool.Select(candidate =>
-            {
-                Remainder(candidate, column);
-                return pool.Select(other => column[other]).ToArray();
-            }),
-        ];
-        return new Projection(k => products[k], [.. pool.Select(c => Top.Scores[c])], [.. pool.Select(c => Top.Lengths[c])]);
+        var products = new double[count][];
+        for (var candidate = 0; candidate < count; candidate++)
+        {
+            Remainder(candidate, products[candidate] = new double[scores.Length]);
+            products[candidate] = products[candidate][..count];
+        }
+
+        return new Projection(k => products[k], Top.Scores[..count], Top.Lengths[..count]);
     }
 
     /// <summary>A candidate's components along the members' orthonormal axes.</summary>
@@ -94,6 +94,13 @@ internal sealed class Projection(Func<int, double[]> correlations, double[] scor
 
     /// <summary>The data's components along those axes.</summary>
     public double[] DataCoordinates() => [.. members.Select((m, k) => levels[k].Scores[m] / Math.Sqrt(levels[k].Lengths[m]))];
+
+    private Projection With(IEnumerable<int> candidates)
+    {
+        foreach (var candidate in candidates)
+            Add(candidate);
+        return this;
+    }
 
     private void Remainder(int candidate, double[] into)
     {

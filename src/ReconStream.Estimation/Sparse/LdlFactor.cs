@@ -8,11 +8,21 @@ internal interface ILdlFactor
 
     void SolveInPlace(double[] vector);
 
+    /// <summary>The forward half of a solve with a sparse right side b, scaled so that bᵀK⁻¹b is about 1.</summary>
+    IHalfSolution SolveHalf(IEnumerable<(int Index, double Value)> vector);
+
     /// <summary>An entry of the inverse off its diagonal. It must lie on the factor's pattern.</summary>
     double Inverse(int row, int column);
 
     /// <summary>A diagonal entry of the inverse plus <paramref name="shift"/>, and the cancellation in forming it.</summary>
     (double Value, double Cancellation) InverseDiagonal(int index, double shift);
+}
+
+/// <summary>L⁻¹b, for a sparse b.</summary>
+internal interface IHalfSolution
+{
+    /// <summary>bᵀK⁻¹c, given the half solution of c with the same factor.</summary>
+    double Product(IHalfSolution other);
 }
 
 internal sealed class LdlFactor<T> : ILdlFactor
@@ -21,6 +31,7 @@ internal sealed class LdlFactor<T> : ILdlFactor
     private readonly LdlPattern pattern;
     private readonly T[] lower;
     private readonly T[] pivots;
+    private (T[] Values, bool[] Queued)? scratch;
     private (T[] Lower, T[] Diagonal, double[] Terms)? inverse;
 
     /// <param name="entries">The values off the diagonal, in the order that the pattern was given them.</param>
@@ -73,6 +84,36 @@ internal sealed class LdlFactor<T> : ILdlFactor
                 value -= lower[p] * x[rows[p]];
             (x[j], vector[j]) = (value, value.Rounded);
         }
+    }
+
+    /// <remarks>A disturbance fades with distance, so the solve stops where it falls far below rounding.</remarks>
+    public IHalfSolution SolveHalf(IEnumerable<(int Index, double Value)> vector)
+    {
+        const double Faded = 1e-26;
+        var (x, queued) = scratch ??= (new T[pattern.Size], new bool[pattern.Size]);
+        var (queue, entries) = (new PriorityQueue<int, int>(), new List<(int, T, T)>());
+        void Subtract(int index, T amount)
+        {
+            x[index] -= amount;
+            if (!queued[index])
+                queue.Enqueue(index, index);
+            queued[index] = true;
+        }
+
+        foreach (var (index, value) in vector)
+            Subtract(index, T.From(-value));
+        while (queue.TryDequeue(out var j, out _))
+        {
+            var (value, scaled) = (x[j], x[j] / pivots[j]);
+            (x[j], queued[j]) = (default, false);
+            if (Math.Abs(value.Rounded * scaled.Rounded) < Faded)
+                continue;
+            entries.Add((j, value, scaled));
+            for (var p = pattern.ColumnStart[j]; p < pattern.ColumnStart[j + 1]; p++)
+                Subtract(pattern.RowIndex[p], lower[p] * value);
+        }
+
+        return new Half([.. entries]);
     }
 
     public double Inverse(int row, int column)
@@ -129,5 +170,24 @@ internal sealed class LdlFactor<T> : ILdlFactor
         }
 
         return (z, diagonal, terms);
+    }
+
+    private sealed class Half((int Index, T Value, T Scaled)[] entries) : IHalfSolution
+    {
+        private (int Index, T Value, T Scaled)[] Entries => entries;
+
+        public double Product(IHalfSolution other)
+        {
+            var (theirs, k, negative) = (((Half)other).Entries, 0, default(T));
+            foreach (ref readonly var entry in entries.AsSpan())
+            {
+                while (k < theirs.Length && theirs[k].Index < entry.Index)
+                    k++;
+                if (k < theirs.Length && theirs[k].Index == entry.Index)
+                    negative -= entry.Value * theirs[k].Scaled;
+            }
+
+            return -negative.Rounded;
+        }
     }
 }

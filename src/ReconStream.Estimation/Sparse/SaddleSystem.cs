@@ -73,6 +73,10 @@ internal sealed class SaddleSystem
         double At(int node) => node < 0 ? 0 : vector[node];
     }
 
+    /// <inheritdoc cref="ILdlFactor.SolveHalf"/>
+    public IHalfSolution SolveHalf(IEnumerable<(int Row, double Value)> rightSide) =>
+        factor.SolveHalf(rightSide.Where(x => layout.RowNode[x.Row] >= 0).Select(x => (layout.RowNode[x.Row], x.Value)));
+
     /// <summary>The variances of the multipliers and of the step; zero where they are not asked for.</summary>
     public (double[] Rows, double[] Columns) Variances(Func<int, bool> ofRow, Func<int, bool> ofColumn)
     {

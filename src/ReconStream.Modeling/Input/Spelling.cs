@@ -23,7 +23,7 @@ public static class Spelling
         _ => $"{string.Join(", ", items.SkipLast(1))} and {items.Last()}",
     };
 
-    private static string? Nearest(string typed, IEnumerable<string> known)
+    public static string? Nearest(string typed, IEnumerable<string> known)
     {
         var lower = typed.ToLowerInvariant();
         var limit = typed.Length <= 3 ? 1 : Math.Clamp(typed.Length / 3, 2, 4);

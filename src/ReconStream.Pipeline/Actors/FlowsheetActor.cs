@@ -142,10 +142,7 @@ internal sealed class FlowsheetActor : ReceiveActor
     private void Publish(Reconciliation solved)
     {
         var (flowsheet, cycle) = (plant!.Flowsheet, barrier!);
-        var result = solved with
-        {
-            Sensors = [.. solved.Sensors.Zip(cycle.Sensors, (sensor, window) => window.Measurement is null ? sensor with { State = window.State } : sensor)],
-        };
+        var result = solved.WithStates(cycle.Sensors.Select(window => window.State));
         var published = new CycleResult(flowsheet, cycle.To, result) { Units = cycle.Units, Alarms = alarms.Advance(flowsheet, cycle.To, result) };
         Task.Run(() => sink(published)).PipeTo(Self, success: () => new Written());
     }

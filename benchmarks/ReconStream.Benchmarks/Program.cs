@@ -1,0 +1,19 @@
+using ReconStream.Benchmarks;
+
+Dictionary<string, (Action<TextWriter, int> Report, int Trials)> studies = new()
+{
+    ["bagajewicz"] = (BagajewiczStudy.Report, 10_000),
+    ["plants"] = (PlantStudy.Report, 400),
+    ["alpha"] = (AlphaStudy.Report, 2_000),
+    ["search-cost"] = (SearchCost.Report, 9),
+};
+
+var trials = 0;
+if (args.Length is not (1 or 2) || !studies.TryGetValue(args[0], out var study) || (args.Length == 2 && !(int.TryParse(args[1], out trials) && trials > 0)))
+{
+    Console.Error.WriteLine($"Usage: ReconStream.Benchmarks {string.Join('|', studies.Keys)} [TRIALS]");
+    return 2;
+}
+
+study.Report(Console.Out, trials > 0 ? trials : study.Trials);
+return 0;

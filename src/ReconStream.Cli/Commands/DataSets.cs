@@ -1,0 +1,45 @@
+using ReconStream.Connectors.Files;
+using ReconStream.Estimation;
+using ReconStream.Modeling;
+using ReconStream.Modeling.Input;
+
+namespace ReconStream.Cli.Commands;
+
+/// <summary>The readings of one time, by sensor, with the reason for each that is lacking.</summary>
+internal sealed record DataSet(DateTime? Time, Measurement?[] Measurements, SensorState[] States);
+
+/// <summary>A command's MODEL, and its DATA taken one time at a time.</summary>
+internal sealed class DataSets
+{
+    private readonly ReadingFile file;
+
+    public DataSets(Invocation invocation)
+    {
+        var path = invocation.Parsed.GetRequiredValue<string>("MODEL");
+        Flowsheet = invocation.Models(path)[0];
+        List<Finding> findings =
+        [
+            .. Flowsheet.Sensors.Where(sensor => sensor.Accuracy.Kind == AccuracyKind.Auto).Select(sensor => new Finding(
+                path, sensor.Line, $"sensor {Spelling.Quote(sensor.Tag)} has 'sigma: auto', which needs a history", "Give it a number, or use 'run --input'.")),
+        ];
+        file = findings.Count > 0 ? throw new InputException(findings) : invocation.Readings(invocation.Parsed.GetRequiredValue<string>("DATA"), [Flowsheet], needsTimes: false);
+    }
+
+    public Flowsheet Flowsheet { get; }
+
+    public IEnumerable<DataSet> Sets()
+    {
+        var places = Flowsheet.Sensors.Index().ToDictionary(x => x.Item.Tag, x => x.Index);
+        foreach (var readings in file.Readings.GroupBy(reading => reading.Time))
+        {
+            var set = new DataSet(file.IsSnapshot ? null : readings.Key, new Measurement?[places.Count], [.. places.Select(_ => SensorState.Missing)]);
+            foreach (var reading in readings)
+            {
+                var place = places[reading.Tag];
+                (set.Measurements[place], set.States[place]) = reading.Sample.IsBad ? (default(Measurement?), SensorState.Bad) : (new Measurement(reading.Value), SensorState.Ok);
+            }
+
+            yield return set;
+        }
+    }
+}

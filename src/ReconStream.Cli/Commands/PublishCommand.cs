@@ -1,0 +1,17 @@
+using System.CommandLine;
+using ReconStream.Modeling.Input;
+
+namespace ReconStream.Cli.Commands;
+
+internal static class PublishCommand
+{
+    public static Verb Verb => new("publish", "Sends a historian export to the readings topic, in time order.",
+        [new Argument<string>("FILE")], [.. Settings.ForKafka, Settings.TimeZone], RunAsync);
+
+    private static async Task RunAsync(Invocation invocation)
+    {
+        var kafka = invocation.Kafka() ?? throw new InputException("reconstream publish", 0, "it needs a broker", "Give --kafka HOSTS.");
+        var file = invocation.Readings(invocation.Parsed.GetRequiredValue<string>("FILE"), null, needsTimes: true);
+        invocation.Log($"Published {await kafka.PublishAsync(file.Readings, invocation.Stop)} readings.");
+    }
+}

@@ -1,0 +1,25 @@
+using System.CommandLine;
+using ReconStream.Estimation;
+using ReconStream.Pipeline;
+
+namespace ReconStream.Cli.Commands;
+
+internal static class ReconcileCommand
+{
+    public static Verb Verb => new("reconcile", "Reconciles each time in a file on its own, with no windows and no memory.",
+        [new Argument<string>("MODEL"), new Argument<string>("DATA")], [Settings.Format, Settings.TimeZone, .. Settings.ForModel], Run);
+
+    private static Task Run(Invocation invocation)
+    {
+        var data = new DataSets(invocation);
+        var reconciler = new Reconciler(data.Flowsheet);
+        using var output = new ResultOutput(invocation, isStream: false);
+        foreach (var set in data.Sets())
+        {
+            invocation.Stop.ThrowIfCancellationRequested();
+            output.Show(new CycleResult(data.Flowsheet, set.Time, reconciler.Reconcile(set.Measurements).WithStates(set.States)));
+        }
+
+        return Task.CompletedTask;
+    }
+}

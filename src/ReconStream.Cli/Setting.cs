@@ -1,0 +1,49 @@
+using System.CommandLine;
+
+namespace ReconStream.Cli;
+
+/// <summary>An option that can also come from a RECONSTREAM_* variable or from the settings file.</summary>
+/// <param name="Value">What the help calls its value; null for a switch.</param>
+internal sealed record Setting(string Name, string? Value, string Help, bool Repeats = false)
+{
+    public string Flag => Name.Length == 1 ? $"-{Name}" : $"--{Name}";
+
+    public string Key => Name.Replace('-', '_').ToLowerInvariant();
+
+    public string Variable => $"RECONSTREAM_{Key.ToUpperInvariant()}";
+
+    public Option ToOption()
+    {
+        Option option = Value is null ? new Option<bool>(Flag) : Repeats ? new Option<string[]>(Flag) : new Option<string>(Flag);
+        (option.Description, option.HelpName) = (Help, Value);
+        return option;
+    }
+}
+
+/// <summary>The settings that several commands share.</summary>
+internal static class Settings
+{
+    public static readonly Setting File = new("settings", "FILE", "A YAML file of options, such as 'influx_bucket: plant'.");
+    public static readonly Setting Format = new("format", "table|json|csv", "How to show results. The default is table; json is one result a line.");
+    public static readonly Setting TimeZone = new("timezone", "ZONE", "The zone of times that carry none, such as Europe/Berlin. The default is UTC.");
+    public static readonly Setting Seed = new("seed", "N", "The seed of the simulation. The default is 1.");
+
+    public static readonly Setting Method = new("method", "NAME", "Overrides the model's method.");
+    public static readonly Setting Detect = new("detect", "best|mcglr|mubet|none", "Overrides how gross errors are found.");
+    public static readonly Setting Leaks = new("leaks", "true|false", "Overrides whether leaks are looked for.");
+    public static readonly Setting Alpha = new("alpha", "P", "Overrides the chance of a false detection in one reconciliation.");
+    public static readonly Setting[] ForModel = [Method, Detect, Leaks, Alpha];
+
+    public static readonly Setting Kafka = new("kafka", "HOSTS", "Kafka's bootstrap servers, such as 127.0.0.1:9092.");
+    public static readonly Setting Topic = new("topic", "NAME", "The readings topic. The default is historian.readings.");
+    public static readonly Setting Prefix = new("prefix", "NAME", "Names the service's own topics and groups. The default is reconstream.");
+    public static readonly Setting Property = new("X", "KEY=VALUE", "Sets a Kafka client property. May be repeated.", Repeats: true);
+    public static readonly Setting[] ForKafka = [Kafka, Topic, Property];
+
+    public static readonly Setting Influx = new("influx", "URL", "Writes results to InfluxDB at this address.");
+    public static readonly Setting InfluxApi = new("influx-api", "v2|v1", "InfluxDB's write API. The default is v2.");
+    public static readonly Setting InfluxBucket = new("influx-bucket", "NAME", "The bucket, or database. The default is reconstream.");
+    public static readonly Setting InfluxOrg = new("influx-org", "NAME", "The organisation. The default is reconstream.");
+    public static readonly Setting InfluxToken = new("influx-token", "TOKEN", "The token, or user:password for v1. Prefer RECONSTREAM_INFLUX_TOKEN.");
+    public static readonly Setting[] ForInflux = [Influx, InfluxApi, InfluxBucket, InfluxOrg, InfluxToken];
+}

@@ -1,0 +1,115 @@
+using InfluxDB.Client;
+using InfluxDB.Client.Api.Domain;
+using InfluxDB.Client.Core.Exceptions;
+using ReconStream.Modeling.Input;
+
+namespace ReconStream.Connectors.Influx;
+
+public enum InfluxApi
+{
+    V2,
+    V1,
+}
+
+/// <param name="Bucket">For version 1, a database or "database/policy".</param>
+/// <param name="Token">For version 1, "user:password".</param>
+public sealed record InfluxSettings(Uri Url, InfluxApi Api, string Bucket, string Organisation, string? Token)
+{
+    /// <summary>The address alone, so that no secret can reach a log.</summary>
+    public override string ToString() => $"InfluxDB at {Url.GetComponents(UriComponents.SchemeAndServer, UriFormat.Unescaped)}";
+}
+
+/// <summary>Writes results to InfluxDB. Writing one again replaces its points, so a retry is always safe.</summary>
+public sealed class InfluxWriter : IDisposable
+{
+    private const int LinesPerRequest = 5000;
+
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
+
+    private readonly InfluxSettings settings;
+    private readonly Log log;
+    private readonly int? attempts;
+    private readonly HttpClient http;
+    private readonly InfluxDBClient client;
+
+    /// <param name="attempts">How often to try a request; null to keep trying.</param>
+    public InfluxWriter(InfluxSettings settings, Log log, int? attempts)
+    {
+        (this.settings, this.log, this.attempts) = (settings, log, attempts);
+        http = new HttpClient(settings.Api == InfluxApi.V1 ? new V1Handler(settings) : new SocketsHttpHandler()) { BaseAddress = settings.Url };
+        var options = new InfluxDBClientOptions(settings.Url.AbsoluteUri) { HttpClient = http, Timeout = TimeSpan.FromSeconds(30) };
+        if (settings.Token is not null)
+            options.Token = settings.Token;
+        client = new InfluxDBClient(options);
+    }
+
+    /// <summary>How many requests held points that InfluxDB will never accept.</summary>
+    public int Refusals { get; private set; }
+
+    /// <param name="result">A result as published.</param>
+    /// <exception cref="ServerException">The attempts ran out.</exception>
+    /// <exception cref="InvalidDataException">The bytes are not a result.</exception>
+    public async Task WriteAsync(ReadOnlyMemory<byte> result, CancellationToken stop)
+    {
+        foreach (var lines in ResultPoints.Lines(result).Chunk(LinesPerRequest))
+            await SendAsync([.. lines], stop);
+    }
+
+    public void Dispose()
+    {
+        client.Dispose();
+        http.Dispose();
+    }
+
+    private async Task SendAsync(List<string> lines, CancellationToken stop)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            try
+            {
+                await client.GetWriteApiAsync().WriteRecordsAsync(lines, WritePrecision.Ms, settings.Bucket, settings.Organisation, stop);
+                return;
+            }
+            catch (InfluxException e) when (e.Status == 413 && lines.Count > 1)
+            {
+                await SendAsync(lines[..(lines.Count / 2)], stop);
+                await SendAsync(lines[(lines.Count / 2)..], stop);
+                return;
+            }
+            catch (InfluxException e) when (e.Status is 413 or 422 || (e.Status == 400 && BlamesThePoints(e.Message)))
+            {
+                Refusals++;
+                log($"{settings} will not accept some points, which are skipped: {Spelling.Printable(e.Message)}");
+                return;
+            }
+            catch (Exception e) when (e is InfluxException or HttpRequestException or TimeoutException or OperationCanceledException)
+            {
+                stop.ThrowIfCancellationRequested();
+                var problem = Describe(e);
+                if (attempt >= attempts)
+                    throw new ServerException(problem);
+                var backOff = TimeSpan.FromSeconds(Math.Min(0.25 * Math.Pow(2, attempt), LongestPause.TotalSeconds));
+                var pause = e is HttpException { RetryAfter: > 0 and var seconds } ? TimeSpan.FromSeconds(Math.Min(seconds, 600)) : backOff;
+                log($"{problem} Trying again in {pause.TotalSeconds} s.");
+                await Task.Delay(pause, stop);
+            }
+        }
+    }
+
+    /// <summary>A 400 can also mean a wrong address or organisation, and skipping on that would lose every result.</summary>
+    private static bool BlamesThePoints(string message) =>
+        message.Contains("partial write", StringComparison.OrdinalIgnoreCase) || message.Contains("pars", StringComparison.OrdinalIgnoreCase);
+
+    private string Describe(Exception failure)
+    {
+        var status = (failure as InfluxException)?.Status ?? 0;
+        var remedy = status switch
+        {
+            0 => "Check --influx, and that the server is running.",
+            401 or 403 => "Check RECONSTREAM_INFLUX_TOKEN.",
+            400 or 404 => "Check --influx-bucket and --influx-org; InfluxDB before 1.8 needs --influx-api v1.",
+            _ => "Check the server's log.",
+        };
+        return $"{settings} {(status == 0 ? "cannot be reached" : $"answered {status}")}: {Spelling.Quote(failure.Message.Trim())}. {remedy}";
+    }
+}

@@ -1,0 +1,55 @@
+using System.Text;
+using Confluent.Kafka;
+
+namespace ReconStream.Connectors.Kafka;
+
+/// <summary>Sends messages without waiting for each, and says when all are safely with the broker.</summary>
+internal sealed class Outbox(KafkaClients clients) : IDisposable
+{
+    private readonly IProducer<byte[]?, byte[]> producer = clients.Producer();
+    private volatile string? failure;
+
+    /// <summary>Blocks while the client's queue is full.</summary>
+    public void Send(string topic, string? key, byte[] value, CancellationToken abandon)
+    {
+        var message = new Message<byte[]?, byte[]> { Key = key is null ? null : Encoding.UTF8.GetBytes(key), Value = value };
+        while (true)
+        {
+            try
+            {
+                producer.Produce(topic, message, report => Note(topic, report.Error));
+                return;
+            }
+            catch (KafkaException e) when (e.Error.Code == ErrorCode.Local_QueueFull)
+            {
+                abandon.WaitHandle.WaitOne(20);
+                abandon.ThrowIfCancellationRequested();
+            }
+            catch (KafkaException e)
+            {
+                Note(topic, e.Error);
+                return;
+            }
+        }
+    }
+
+    /// <exception cref="ServerException">The broker refused a message for good.</exception>
+    public void Flush(CancellationToken abandon)
+    {
+        while (producer.Flush(TimeSpan.FromMilliseconds(100)) > 0)
+            abandon.ThrowIfCancellationRequested();
+        if (failure is not null)
+            throw new ServerException(failure);
+    }
+
+    public void Dispose() => producer.Dispose();
+
+    private void Note(string topic, Error error)
+    {
+        if (error.IsError)
+        {
+            failure ??= $"Kafka refused a message for '{topic}': {error.Reason}. "
+                + (error.Code == ErrorCode.MsgSizeTooLarge ? "Raise the topic's max.message.bytes." : "Check the topic and this client's permissions.");
+        }
+    }
+}

@@ -1,0 +1,62 @@
+using System.Buffers;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
+namespace ReconStream.Connectors.Messages;
+
+/// <summary>Short forms for writing JSON by hand, which keeps the published field names in plain sight.</summary>
+internal static class JsonWriting
+{
+    private static readonly JsonWriterOptions Options = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true };
+
+    /// <summary>One object on one line, starting with its format's version.</summary>
+    public static byte[] Document(int version, Action<Utf8JsonWriter> fields)
+    {
+        var buffer = new ArrayBufferWriter<byte>(4096);
+        using (var json = new Utf8JsonWriter(buffer, Options))
+        {
+            json.WriteStartObject();
+            json.WriteNumber("version", version);
+            fields(json);
+            json.WriteEndObject();
+        }
+
+        return buffer.WrittenSpan.ToArray();
+    }
+
+    public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, double? value)
+    {
+        if (value is { } number && double.IsFinite(number))
+            json.WriteNumber(name, number == 0 ? 0 : number);
+        else
+            json.WriteNull(name);
+    }
+
+    /// <summary>An array with an object for each item.</summary>
+    public static void WriteObjects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> fields)
+    {
+        json.WriteStartArray(name);
+        foreach (var item in items)
+        {
+            json.WriteStartObject();
+            fields(item);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <summary>An object with an object for each item, under the item's name.</summary>
+    public static void WriteNamed<T>(this Utf8JsonWriter json, string name, IEnumerable<string> names, IEnumerable<T> items, Action<T> fields)
+    {
+        json.WriteStartObject(name);
+        foreach (var (key, item) in names.Zip(items))
+        {
+            json.WriteStartObject(key);
+            fields(item);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
+    }
+}
