@@ -30,6 +30,8 @@ public sealed class ReadingFile
         numbers = new CellNumbers(findings);
         using var reader = TextFile.Open(path);
         layout = CsvLayout.Find(reader, path);
+        foreach (var twice in layout.Names.CountBy(name => name).Where(x => x.Value > 1 && x.Key.Length > 0))
+            findings.Add(layout.HeaderLine, $"two columns are named {Quote(twice.Key)}", "Keep one.");
         using var parser = CsvLayout.Parser(reader, layout.Separator);
         while (findings.Count < MostFindings && parser.Read())
             ReadRow(parser, layout.HeaderLine + parser.RawRow);
@@ -92,13 +94,19 @@ public sealed class ReadingFile
         string Cell(int column) => column >= 0 && column < row.Count ? row[column].Trim() : "";
         if (Cell(Math.Max(layout.Time, layout.Tag)).Length == 0 && row.Record!.All(string.IsNullOrWhiteSpace))
             return;
-        if (row.RawRecord.AsSpan().Count('"') % 2 == 1 && row.RawRecord.AsSpan().TrimEnd().Count('\n') is > 0 and var swallowed)
+        if (row.RawRecord.AsSpan().Count('"') % 2 == 1 && row.RawRecord.AsSpan().TrimEnd().Contains('\n'))
         {
-            findings.Add(line - swallowed, "a quote opens here and never closes", "Close or remove it.");
+            findings.Add(line - row.RawRecord.AsSpan().Count('\n'), "a quote opens here and never closes", "Close or remove it.");
         }
         else if (row.Count > layout.Names.Length && row.Record!.Skip(layout.Names.Length).Any(cell => cell.Trim().Length > 0))
         {
             findings.Add(line, $"the row has {row.Count} cells and the header has {layout.Names.Length}", "Use a decimal point, and quote text that holds the separator.");
+        }
+        else if (Cell(Math.Max(layout.Time, layout.Tag)) == layout.Names[Math.Max(layout.Time, layout.Tag)])
+        {
+            // Exports that were joined end to end repeat their header.
+            if (!row.Record!.Select(cell => cell.Trim()).SequenceEqual(layout.Names))
+                findings.Add(line, "a second header has other columns than the first", "Give the file one set of columns.");
         }
         else if (layout.IsWide)
         {
@@ -112,7 +120,7 @@ public sealed class ReadingFile
         {
             findings.Add(line, $"the row has no {(row.Count <= layout.Value ? "value" : "tag")}", "Complete the row or remove it.");
         }
-        else if (Cell(layout.Tag) != layout.Names[layout.Tag] || Cell(layout.Value) != layout.Names[layout.Value])
+        else
         {
             Add(Cell(layout.Tag), Cell(layout.Time), Cell(layout.Value), Cell(layout.Quality), line);
         }

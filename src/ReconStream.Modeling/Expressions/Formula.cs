@@ -58,12 +58,9 @@ public sealed class Formula
     {
         if (steps is null)
         {
-            var sum = constant;
-            for (var i = 0; i < variables.Length; i++)
-                sum += coefficients[i] * point[variables[i]];
             if (!gradient.IsEmpty)
                 coefficients.CopyTo(gradient);
-            return sum;
+            return WeightedSum(point);
         }
 
         var work = steps.Length <= StackLimit ? stackalloc double[2 * steps.Length] : new double[2 * steps.Length];
@@ -81,6 +78,20 @@ public sealed class Formula
         if (!gradient.IsEmpty)
             Differentiate(steps, work[..steps.Length], work[steps.Length..], gradient[..variables.Length]);
         return work[steps.Length - 1];
+    }
+
+    /// <summary>Compensated, so that a trickle is not lost in a balance of large flows.</summary>
+    private double WeightedSum(ReadOnlySpan<double> point)
+    {
+        var (sum, lost) = (constant, 0.0);
+        for (var i = 0; i < variables.Length; i++)
+        {
+            var term = coefficients[i] * point[variables[i]];
+            var next = sum + term;
+            (sum, lost) = (next, lost + (Math.Abs(sum) >= Math.Abs(term) ? sum - next + term : term - next + sum));
+        }
+
+        return sum + lost;
     }
 
     /// <summary>Reverse-mode differentiation: carries the result's sensitivity back through the steps.</summary>

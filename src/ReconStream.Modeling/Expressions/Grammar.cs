@@ -41,19 +41,13 @@ internal sealed partial class Grammar
     /// <returns>Null if the text is not an expression, with the reason.</returns>
     public Syntax? Parse(string text, out string error)
     {
-        try
-        {
-            var context = new ParseContext(new Scanner(text), useNewLines: false, disableLoopDetection: false, maxRecursionDepth: 2 * DeepestNesting);
-            var parsed = expression.TryParse(context, out var syntax, out var failure);
-            var rest = failure is null ? "" : text[Math.Min(failure.Position.Offset, text.Length)..].Trim();
-            error = $"{failure?.Message} {(rest.Length == 0 ? "at the end" : $"before {Input.Spelling.Quote(rest)}")}";
-            return parsed ? syntax : null;
-        }
-        catch (InsufficientExecutionStackException)
-        {
-            error = $"it is nested more than {DeepestNesting} deep";
-            return null;
-        }
+        var context = new ParseContext(new Scanner(text), useNewLines: false, disableLoopDetection: false, maxRecursionDepth: 2 * DeepestNesting);
+        var parsed = expression.TryParse(context, out var syntax, out var failure);
+        var rest = failure is null ? "" : text[Math.Min(failure.Position.Offset, text.Length)..].Trim();
+        error = failure?.Message?.EndsWith(" is missing", StringComparison.Ordinal) == true
+            ? $"{failure.Message} {(rest.Length == 0 ? "at the end" : $"before {Input.Spelling.Quote(rest)}")}"
+            : $"it is nested more than {DeepestNesting} deep";
+        return parsed ? syntax : null;
     }
 
     private static Parser<Syntax> Chain(Parser<Syntax> first, Parser<char> operators, Parser<Syntax> operand) =>

@@ -40,10 +40,11 @@ public sealed class YamlTree
         }
         catch (Exception e) when (e is YamlException or InvalidOperationException or ArgumentException)
         {
-            var line = (int)((e as YamlException)?.Start.Line ?? tree.parser.Current?.End.Line ?? 1);
+            var line = (int)Math.Max((e as YamlException)?.End.Line ?? 1, tree.parser.Current?.End.Line ?? 1);
             var cause = e is YamlException ? e.Message.TrimEnd('.') : "a bracket or quote is not closed";
-            var hasTab = text.Split('\n').Skip(Math.Max(line - 2, 0)).Take(3).Any(l => l.TrimStart(' ').StartsWith('\t'));
-            findings.Add(line, $"this is not valid YAML ({Spelling.Printable(cause)})", hasTab
+            var tabbed = Array.FindIndex(text.Split('\n'), l => l.TrimStart(' ').StartsWith('\t') && l.Trim().Length > 0) + 1;
+            var hasTab = tabbed > 0 && tabbed <= line + 1;
+            findings.Add(hasTab ? tabbed : line, $"this is not valid YAML ({Spelling.Printable(cause)})", hasTab
                 ? "Indent with spaces, not tabs."
                 : "Check the indentation, brackets and quotes here and on the line before; quote text that holds ':' or '#'.");
             findings.ThrowIfAny();
