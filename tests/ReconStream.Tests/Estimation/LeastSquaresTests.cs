@@ -1,0 +1,95 @@
+using MathNet.Numerics.LinearAlgebra;
+using ReconStream.Estimation;
+using ReconStream.Modeling;
+
+namespace ReconStream.Tests.Estimation;
+
+public class LeastSquaresTests
+{
+    [Fact]
+    public void The_sparse_solver_equals_a_dense_computation() => ForSeeds(400, random =>
+    {
+        var network = new RandomNetwork(random);
+        var readings = network.Readings(random, level: 100);
+        var dense = new DenseSolution(network.Equations, network.Sensors, network.Covariance, readings);
+
+        var result = network.Reconcile(readings, Detection.None);
+
+        Assert.Equal(dense.DegreesOfFreedom, result.GlobalTest!.DegreesOfFreedom);
+        Near(dense.Statistic, result.GlobalTest.Statistic, 1e-6, 1e-6);
+        foreach (var (v, estimate) in result.Variables.Index())
+        {
+            Assert.Equal(ClassOf(network, dense, v), estimate.Class);
+            if (dense.Unobservable[v])
+            {
+                Assert.Equal((null, null), (estimate.Value, estimate.Sigma));
+                continue;
+            }
+
+            Near(dense.Values[v], estimate.Value, 1e-6, 1e-5);
+            Near(dense.Variances[v], estimate.Sigma * estimate.Sigma, 1e-6, 1e-9);
+        }
+    });
+
+    [Fact]
+    public void Bounds_hold_at_the_best_of_all_active_sets() => ForSeeds(150, random =>
+    {
+        var network = new RandomNetwork(random, "min: 0", mostUnits: 3);
+        var (readings, count) = (network.Readings(random, level: 3), network.Equations.ColumnCount);
+        DenseSolution Holding(int set) => new(
+            CreateMatrix.DenseOfRowVectors(network.Equations.EnumerateRows().Concat(Enumerable.Range(0, count).Where(v => (set >> v & 1) == 1).Select(v => RandomNetwork.Unit(count, v)))),
+            network.Sensors, network.Covariance, readings);
+        var best = Enumerable.Range(0, 1 << count).Select(Holding).Where(face => face.Values.Minimum() > -1e-8).MinBy(face => face.Statistic)!;
+
+        var result = network.Reconcile(readings, Detection.None);
+
+        Assert.Equal(Status.Ok, result.Status);
+        Assert.All(result.Variables, estimate => Assert.False(estimate.Value < 0));
+        Assert.All(result.Variables.Index().Where(x => x.Item.Value is not null), x => Near(best.Values[x.Index], x.Item.Value, 1e-6, 1e-5));
+    });
+
+    [Fact]
+    public void A_plant_with_most_lines_stopped_stays_within_its_bounds() => ForSeeds(10, random =>
+    {
+        var plant = new Simulation.GeneratedPlant(400, random.Next(), unmetered: 0.3);
+        var flowsheet = ModelFile.Parse(plant.ModelText() + "reconcile: { detect: none }", "generated");
+
+        var result = flowsheet.Reconcile([.. flowsheet.Sensors.Select(sensor => sensor.Accuracy.SigmaAt(0) * random.Normal())]);
+
+        Assert.Equal(Status.Ok, result.Status);
+        Assert.All(result.Variables, estimate => Assert.False(estimate.Value < 0));
+        double[] values = [.. result.Variables.Select(estimate => estimate.Value ?? double.NaN)];
+        Assert.All(flowsheet.Equations, equation => Assert.False(Math.Abs(equation.Residual.Evaluate(values)) > 1e-8));
+    });
+
+    [Theory]
+    [InlineData(1, 0.05, 3.841459)]
+    [InlineData(10, 0.01, 23.20925)]
+    [InlineData(100, 0.001, 149.4493)]
+    public void The_global_threshold_is_the_tabulated_one(int dof, double alpha, double tabulated)
+    {
+        var sensors = string.Concat(Enumerable.Range(0, dof + 1).Select(k => $"  T{k}: {{ measures: x, sigma: 1 }}\n"));
+        var flowsheet = Model($"variables: {{ x: {{}} }}\nsensors:\n{sensors}reconcile: {{ alpha: {alpha} }}");
+        Near(tabulated, flowsheet.Reconcile([.. Enumerable.Repeat(1.0, dof + 1)]).GlobalTest!.Threshold, 1e-6);
+    }
+
+    [Fact]
+    public void An_earlier_data_set_does_not_affect_a_later_one()
+    {
+        var flowsheet = Model(Line);
+        var reconciler = new Reconciler(flowsheet);
+        reconciler.Reconcile([new(3), null, new(70)]);
+        reconciler.Reconcile([new(1), new(2), new(3)]);
+        Assert.Equal(flowsheet.Reconcile(99.3, 101, 100.2).Variables, reconciler.Reconcile([new(99.3), new(101), new(100.2)]).Variables);
+    }
+
+    /// <summary>A measured variable is redundant if it would still be determined without one of its readings.</summary>
+    private static VariableClass ClassOf(RandomNetwork network, DenseSolution dense, int variable)
+    {
+        var own = network.Sensors.EnumerateRows().ToList().FindIndex(row => row[variable] != 0 && row.Count(x => x != 0) == 1);
+        return dense.Unobservable[variable] ? VariableClass.Unobservable
+            : own < 0 ? VariableClass.Observable
+            : DenseSolution.Undetermined(network.Equations.Stack(network.Sensors).RemoveRow(network.Equations.RowCount + own))[variable] ? VariableClass.Nonredundant
+            : VariableClass.Redundant;
+    }
+}

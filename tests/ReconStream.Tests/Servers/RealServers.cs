@@ -1,0 +1,135 @@
+using System.Text.Json.Nodes;
+using DotNet.Testcontainers.Builders;
+using DotNet.Testcontainers.Containers;
+using Testcontainers.Kafka;
+
+namespace ReconStream.Tests.Servers;
+
+/// <summary>Kafka and InfluxDB on loopback: containers where a Docker engine answers, and otherwise what scripts/servers unpacked.</summary>
+public sealed class RealServers : IAsyncLifetime
+{
+    private const string Token = "test-token";
+
+    private readonly Workspace folder = new();
+    private readonly Stack<ChildProcess> processes = [];
+    private readonly List<IContainer> containers = [];
+    private readonly HttpClient http = new();
+    private string? absence;
+
+    public string Kafka { get; private set; } = "";
+
+    /// <summary>What a client needs to reach this broker.</summary>
+    public Dictionary<string, string> KafkaProperties { get; } = [];
+
+    public string[] KafkaOptions => ["--kafka", Kafka, .. KafkaProperties.SelectMany(property => new[] { "-X", $"{property.Key}={property.Value}" })];
+
+    public string[] InfluxOptions { get; private set; } = [];
+
+    /// <summary>Skips the test if there are no servers, unless the test script has demanded them.</summary>
+    public void Require()
+    {
+        Assert.False(absence is not null && Environment.GetEnvironmentVariable("RECONSTREAM_TEST_SERVERS") == "required", absence);
+        Assert.SkipWhen(absence is not null, absence ?? "");
+    }
+
+    public async ValueTask InitializeAsync()
+    {
+        var (libraries, influxd) = (Workspace.InRepository(".servers/kafka"), Workspace.InRepository(".servers/influxd"));
+        if (ChildProcess.Succeeds("docker", "info"))
+            await StartContainersAsync();
+        else if (Directory.Exists(libraries) && File.Exists(influxd) && ChildProcess.Succeeds("java", "-version"))
+            await Task.WhenAll(StartInfluxAsync(influxd), StartKafkaAsync($"{libraries}/*"));
+        else
+            absence = "There is no Docker engine, and no Kafka and InfluxDB in .servers. Run scripts/servers.";
+    }
+
+    /// <summary>The rows of an InfluxQL query, each with its series' tags.</summary>
+    public async Task<List<Dictionary<string, JsonNode?>>> QueryAsync(string query)
+    {
+        using var response = await http.GetAsync($"query?db=reconstream&q={Uri.EscapeDataString(query)}");
+        var answer = JsonNode.Parse(await response.Content.ReadAsStringAsync())!;
+        Assert.True(response.IsSuccessStatusCode, answer.ToJsonString());
+        return
+        [
+            .. from series in answer["results"]![0]!["series"]?.Items() ?? []
+               from row in series["values"].Items()
+               select series["columns"].Items().Select(Helpers.Text).Zip(row.AsArray(), KeyValuePair.Create).Concat(series["tags"]?.AsObject() ?? []).ToDictionary(),
+        ];
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var process in processes)
+            process.Dispose();
+        foreach (var container in containers)
+            await container.DisposeAsync();
+        http.Dispose();
+        folder.Dispose();
+    }
+
+    private static void BindToLoopback(Docker.DotNet.Models.CreateContainerParameters parameters)
+    {
+        foreach (var binding in parameters.HostConfig?.PortBindings?.Values.SelectMany(bindings => bindings) ?? [])
+            binding.HostIP = "127.0.0.1";
+    }
+
+    private async Task StartContainersAsync()
+    {
+        var kafka = new KafkaBuilder("apache/kafka:4.0.0").WithEnvironment("KAFKA_NUM_PARTITIONS", "4").WithCreateParameterModifier(BindToLoopback).Build();
+        var setup = new[] { ("MODE", "setup"), ("USERNAME", "test"), ("PASSWORD", Token), ("ADMIN_TOKEN", Token), ("ORG", "reconstream"), ("BUCKET", "reconstream") };
+        var influx = new ContainerBuilder("influxdb:2.7.11").WithPortBinding(8086, true).WithCreateParameterModifier(BindToLoopback)
+            .WithEnvironment(setup.ToDictionary(x => $"DOCKER_INFLUXDB_INIT_{x.Item1}", x => x.Item2))
+            .WithWaitStrategy(Wait.ForUnixContainer().UntilHttpRequestIsSucceeded(request => request.ForPort(8086).ForPath("/health"))).Build();
+        containers.AddRange(kafka, influx);
+        await Task.WhenAll(kafka.StartAsync(), influx.StartAsync());
+        (Kafka, http.BaseAddress) = ($"127.0.0.1:{kafka.GetMappedPublicPort(9092)}", new Uri($"http://127.0.0.1:{influx.GetMappedPublicPort(8086)}/"));
+        http.DefaultRequestHeaders.Authorization = new("Token", Token);
+        InfluxOptions = ["--influx", http.BaseAddress.AbsoluteUri, "--influx-token", Token];
+    }
+
+    private async Task StartKafkaAsync(string classPath)
+    {
+        var (keeper, port) = (ChildProcess.FreePort(), ChildProcess.FreePort());
+        var keeperSettings = folder.Write("zookeeper.properties", $"dataDir={folder.PathOf("zookeeper")}\nclientPort={keeper}\nclientPortAddress=127.0.0.1\n");
+        await StartAsync(keeper, "java", "-Xmx256m", "-cp", classPath, "org.apache.zookeeper.server.ZooKeeperServerMain", keeperSettings);
+        await StartAsync(port, "java", "-Xmx1g", "-cp", classPath, "kafka.Kafka", folder.Write("kafka.properties", $"""
+            broker.id=0
+            listeners=PLAINTEXT://127.0.0.1:{port}
+            zookeeper.connect=127.0.0.1:{keeper}
+            zookeeper.session.timeout.ms=30000
+            log.dirs={folder.PathOf("kafka")}
+            num.partitions=4
+            offsets.topic.num.partitions=1
+            offsets.topic.replication.factor=1
+            """));
+        (Kafka, KafkaProperties["api.version.request"], KafkaProperties["broker.version.fallback"]) = ($"127.0.0.1:{port}", "false", "0.9.0.1");
+    }
+
+    private async Task StartInfluxAsync(string influxd)
+    {
+        var port = ChildProcess.FreePort();
+        await StartAsync(port, influxd, "-config", folder.Write("influxdb.conf", $"""
+            reporting-enabled = false
+            reporting-disabled = true
+            bind-address = "127.0.0.1:{ChildProcess.FreePort()}"
+            [meta]
+            dir = "{folder.PathOf("meta")}"
+            [data]
+            dir = "{folder.PathOf("data")}"
+            wal-dir = "{folder.PathOf("wal")}"
+            [http]
+            bind-address = "127.0.0.1:{port}"
+            log-enabled = false
+            """));
+        http.BaseAddress = new Uri($"http://127.0.0.1:{port}/");
+        InfluxOptions = ["--influx", http.BaseAddress.AbsoluteUri, "--influx-api", "v1"];
+    }
+
+    private Task StartAsync(int port, string program, params string[] args)
+    {
+        var process = new ChildProcess(program, args);
+        lock (processes)
+            processes.Push(process);
+        return process.UntilListeningAsync(port);
+    }
+}

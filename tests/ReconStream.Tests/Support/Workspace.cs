@@ -1,0 +1,46 @@
+using System.Text.Json.Nodes;
+using ReconStream.Cli;
+
+namespace ReconStream.Tests.Support;
+
+/// <summary>What a command printed, and its exit status.</summary>
+internal sealed record Printed(int Status, string Output, string Error)
+{
+    public List<JsonNode> Results()
+    {
+        Assert.True(Status == 0, Error);
+        return [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line)!)];
+    }
+}
+
+/// <summary>A folder for one test's files, and the command line run in this process.</summary>
+internal sealed class Workspace : IDisposable
+{
+    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("reconstream-");
+
+    public static string Repository { get; } = FindRepository(new DirectoryInfo(AppContext.BaseDirectory));
+
+    public Dictionary<string, string> Environment { get; } = [];
+
+    public static string InRepository(string path) => Path.Combine(Repository, path);
+
+    public string PathOf(string name) => Path.Combine(folder.FullName, name);
+
+    public string Write(string name, string text)
+    {
+        File.WriteAllText(PathOf(name), text);
+        return PathOf(name);
+    }
+
+    public async Task<Printed> RunAsync(params string[] args)
+    {
+        using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
+        var status = await Application.RunAsync(args, new Terminal(output, error, Environment.GetValueOrDefault), TestContext.Current.CancellationToken);
+        return new Printed(status, output.ToString(), error.ToString());
+    }
+
+    public void Dispose() => folder.Delete(recursive: true);
+
+    private static string FindRepository(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "ReconStream.sln")) ? folder.FullName : FindRepository(folder.Parent!);
+}
