@@ -131,7 +131,7 @@ internal sealed class Report
     {
         double[] held = [.. diagnosis.CompensatedStep().Select((step, j) => point[j] - problem.At.Point[j] - step)];
         var threshold = FaultSpace.Threshold(flowsheet.Settings.Alpha / 10, held.Length);
-        double Strain(int j) => variance[j] > 0 ? held[j] * held[j] / variance[j] : 0;
+        double Strain(int j) => classes[j] != VariableClass.Unobservable && variance[j] > 0 ? held[j] * held[j] / variance[j] : 0;
         var strained = Enumerable.Range(0, held.Length).Where(j => Strain(j) > threshold).ToList();
         if (strained.Count == 0)
             return [];

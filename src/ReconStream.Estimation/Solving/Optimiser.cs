@@ -10,7 +10,8 @@ internal sealed record Outcome(Status Status, double[] Point, string? Message = 
 /// Minimises the weighted sum of squares subject to the equations and bounds: Gauss-Newton steps, made safe by a line search
 /// on an exact penalty function with a second-order correction (Nocedal and Wright 2006, chapter 18).
 /// </summary>
-internal sealed class Optimiser(EquationSystem system)
+/// <param name="swaps">How long each step tries swapping bounds before it turns to the interior-point method.</param>
+internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.UsualSwaps)
 {
     private const int MostIterations = 200;
     private const double SufficientDecrease = 1e-4;
@@ -35,7 +36,7 @@ internal sealed class Optimiser(EquationSystem system)
         var (damping, iteration) = (0.0, 0);
         while (iteration++ < MostIterations && damping < 1e6)
         {
-            var step = new BoundedStep(system, observations, layout, at, side, damping);
+            var step = new BoundedStep(system, observations, layout, at, side, damping, swaps);
             if (!step.Step.All(double.IsFinite))
                 break;
             var full = Move(observations, at, step.Step, 1);

@@ -33,14 +33,16 @@ internal sealed class SaddleSystem
         bool IsHeld(int column) => restraint?[column] == double.PositiveInfinity;
         for (var j = 0; j < twinVariance.Length; j++)
         {
-            if (layout.ColumnNode[j] >= 0)
-                diagonal[layout.ColumnNode[j]] = IsHeld(j) ? -1 : -(restraint?[j] ?? 0);
-            if (layout.TwinNode[j] < 0)
-                continue;
+            var weight = IsHeld(j) ? 1 : restraint?[j] ?? 0;
+            if (layout.TwinNode[j] >= 0)
+            {
+                // A power of two, so that taking it off the variance again is exact. A restrained column shares 1/R with its twin.
+                twinVariance[j] = Math.ScaleB(1, Math.ILogB(Math.Min(columnScale[j] * columnScale[j], 0.5 / weight)));
+                diagonal[layout.TwinNode[j]] = -1 / twinVariance[j];
+            }
 
-            // A power of two, so that taking it off the variance again is exact.
-            twinVariance[j] = Math.ScaleB(1, 2 * Math.ILogB(columnScale[j]));
-            diagonal[layout.TwinNode[j]] = -1 / twinVariance[j];
+            if (layout.ColumnNode[j] >= 0)
+                diagonal[layout.ColumnNode[j]] = -weight / (1 - (weight * twinVariance[j]));
         }
 
         for (var e = 0; e < entries.Length; e++)

@@ -1,5 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using ReconStream.Estimation;
+using ReconStream.Estimation.Solving;
 using ReconStream.Modeling;
 
 namespace ReconStream.Tests.Estimation;
@@ -46,6 +47,10 @@ public class LeastSquaresTests
         Assert.Equal(Status.Ok, result.Status);
         Assert.All(result.Variables, estimate => Assert.False(estimate.Value < 0));
         Assert.All(result.Variables.Index().Where(x => x.Item.Value is not null), x => Near(best.Values[x.Index], x.Item.Value, 1e-6, 1e-5));
+        var system = new EquationSystem(network.Flowsheet);
+        var interior = new Optimiser(system, swaps: 0).Minimise(Observations.From(system, [network.Measurements(readings)]), new double[count]);
+        Assert.Equal(Status.Ok, interior.Status);
+        Assert.All(result.Variables.Index().Where(x => x.Item.Value is not null), x => Near(best.Values[x.Index], interior.Point[x.Index], 1e-6, 1e-5));
     });
 
     [Fact]

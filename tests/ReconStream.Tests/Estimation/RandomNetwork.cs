@@ -80,8 +80,10 @@ internal sealed class RandomNetwork
         + (Covariance.Cholesky().Factor * CreateVector.Dense(Present.Length, _ => random.Normal()));
 
     public Reconciliation Reconcile(Vector<double> readings, Detection detect, bool leaks = true) =>
-        (Flowsheet with { Settings = Flowsheet.Settings with { Detect = detect, Leaks = leaks } })
-        .Reconcile([.. Flowsheet.Sensors.Select((_, k) => Array.IndexOf(Present, k) is >= 0 and var place ? readings[place] : default(double?))]);
+        new Reconciler(Flowsheet with { Settings = Flowsheet.Settings with { Detect = detect, Leaks = leaks } }).Reconcile(Measurements(readings));
+
+    public Measurement?[] Measurements(Vector<double> readings) =>
+        [.. Flowsheet.Sensors.Select((_, k) => Array.IndexOf(Present, k) is >= 0 and var place ? new Measurement(readings[place]) : default(Measurement?))];
 
     private static string Expression(Vector<double> row) =>
         string.Join(" + ", row.EnumerateIndexed().Where(x => x.Item2 != 0).Select(x => $"{x.Item2:R} * S{x.Item1}.flow"));
