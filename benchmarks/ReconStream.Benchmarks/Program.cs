@@ -6,6 +6,9 @@ Dictionary<string, (Action<TextWriter, int> Report, int Trials)> studies = new()
     ["plants"] = (PlantStudy.Report, 400),
     ["alpha"] = (AlphaStudy.Report, 2_000),
     ["search-cost"] = (SearchCost.Report, 9),
+    ["ragot"] = (RagotStudy.Report, 500),
+    ["joe"] = (JoeStudy.Report, 100),
+    ["estimate-cost"] = (JoeStudy.ReportCost, 3),
 };
 
 var trials = 0;

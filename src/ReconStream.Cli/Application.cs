@@ -21,7 +21,7 @@ internal static class Application
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken stop)
     {
         terminal = terminal with { Error = TextWriter.Synchronized(terminal.Error) };
-        Verb[] verbs = [DemoCommand.Verb, CheckCommand.Verb, ReconcileCommand.Verb, RunCommand.Verb, PublishCommand.Verb, SimulateCommand.Verb];
+        Verb[] verbs = [DemoCommand.Verb, CheckCommand.Verb, ReconcileCommand.Verb, EstimateCommand.Verb, RunCommand.Verb, PublishCommand.Verb, SimulateCommand.Verb];
         var root = new RootCommand("Reconciles plant readings, and names biased meters and leaks.");
         foreach (var verb in verbs)
             root.Add(Build(verb, verbs, terminal, stop));

@@ -94,7 +94,15 @@ public enum SensorState
 }
 
 /// <param name="Reconciled">What the sensor should read; null if that cannot be deduced.</param>
-public readonly record struct SensorEstimate(double? Measured, double? Sigma, double? Reconciled, SensorState State);
+public readonly record struct SensorEstimate(double? Measured, double? Sigma, double? Reconciled, SensorState State)
+{
+    /// <summary>What a robust method took its errors to follow; null for least squares.</summary>
+    public ErrorDistribution? Distribution { get; init; }
+}
+
+/// <param name="Parameters">By name. A scale is in the sensor's declared sigmas.</param>
+/// <param name="Samples">How many of the sensor's residuals were there to fit; zero while the parameters are fixed.</param>
+public sealed record ErrorDistribution(IReadOnlyList<(string Name, double Value)> Parameters, int Samples);
 
 public enum FaultKind
 {

@@ -19,12 +19,14 @@ internal sealed class Report
     private readonly GlobalTest globalTest;
     private readonly List<string> cautions = [];
 
+    /// <param name="point">The solution, followed by the sizes of the reported faults if it has them.</param>
     /// <param name="raw">The problem at the uncompensated solution, if that is not where the diagnosis was made.</param>
-    public Report(Diagnosis diagnosis, double[] point, Linearisation? raw = null)
+    /// <param name="variances">Those of a larger problem of which this data set is a part.</param>
+    public Report(Diagnosis diagnosis, double[] point, Linearisation? raw = null, double[]? variances = null)
     {
         (this.diagnosis, this.point, problem) = (diagnosis, point, diagnosis.Space.Problem);
         flowsheet = problem.System.Flowsheet;
-        variance = diagnosis.Variances();
+        variance = [.. (variances ?? diagnosis.Variances()).Zip(diagnosis.Doubts(), (own, doubt) => own + doubt)];
         classes = Classify(problem);
         var strains = StrainedBounds();
         var dof = (raw ?? problem).Rank.DegreesOfFreedom + strains.Count;
@@ -39,7 +41,7 @@ internal sealed class Report
     {
         var (system, rank) = (problem.System, problem.Rank);
         var classes = Array.ConvertAll(rank.IsUnobservable, unknown => unknown ? VariableClass.Unobservable : VariableClass.Observable);
-        for (var row = 0; row < system.RowCount; row++)
+        for (var row = system.SensorRow(0, 0); row < system.SensorRow(0, system.Flowsheet.Sensors.Count); row++)
         {
             if (rank.Kinds[row] == RowKind.Measured && system.ColumnsOf(row) is [var column] && !rank.IsUnobservable[column])
                 classes[column] = rank.IsChecked[row] ? VariableClass.Redundant : VariableClass.Nonredundant;
@@ -55,33 +57,29 @@ internal sealed class Report
         Sensors = [.. Enumerable.Range(0, system.Flowsheet.Sensors.Count).Select(s => Sensor(observations, system.SensorRow(set, s), null, SensorState.Ok))],
     };
 
-    public Reconciliation Of(int set)
+    public Reconciliation Result()
     {
         var system = problem.System;
-        List<GrossError> errors = [.. diagnosis.Reported.GrossErrors(diagnosis.Space, set)];
-        List<Alternative> alternatives =
-        [
-            .. diagnosis.Alternatives.Select(x => new Alternative(x.IsEquivalent, [.. x.Explanation.GrossErrors(diagnosis.Space, set)]))
-                .Where(x => !x.GrossErrors.Select(e => e.Fault).SequenceEqual(errors.Select(e => e.Fault))),
-        ];
+        List<GrossError> errors =
+            [.. diagnosis.Reported.GrossErrors(diagnosis.Space).Select((error, k) => variance.Length + k < point.Length ? error with { Size = point[variance.Length + k] } : error)];
+        List<Alternative> alternatives = [.. diagnosis.Alternatives.Select(x => new Alternative(x.IsEquivalent, [.. x.Explanation.GrossErrors(diagnosis.Space)]))];
         var states = errors.Select(e => (e, SensorState.Suspect)).Concat(alternatives.SelectMany(x => x.GrossErrors).Select(e => (e, SensorState.Doubtful)))
             .DistinctBy(x => x.e.Fault).ToDictionary(x => x.e.Fault, x => x.Item2);
-        var values = system.ValuesOf(set, point);
         return new Reconciliation
         {
             Status = Status.Ok,
             Message = cautions.Count > 0 ? string.Join(' ', cautions) : null,
             GlobalTest = globalTest,
-            Variables = [.. Enumerable.Range(0, values.Length).Select(v => Variable(system.Column(set, v)))],
+            Variables = [.. Enumerable.Range(0, flowsheet.Variables.Count).Select(Variable)],
             Sensors =
             [
                 .. flowsheet.Sensors.Select((sensor, s) => Sensor(
-                    problem.Observations, system.SensorRow(set, s), Reconciled(sensor, system.SensorRow(set, s), values), states.GetValueOrDefault(new(FaultKind.Bias, sensor.Tag)))),
+                    problem.Observations, system.SensorRow(0, s), Reconciled(sensor, system.SensorRow(0, s)), states.GetValueOrDefault(new(FaultKind.Bias, sensor.Tag)))),
             ],
             GrossErrors = errors,
             Alternatives = alternatives,
             AlternativesTruncated = diagnosis.IsTruncated,
-            Tested = [.. diagnosis.Space.Faults.Where(fault => fault.Set == set).Select(diagnosis.Space.NameOf)],
+            Tested = [.. diagnosis.Space.Faults.Select(diagnosis.Space.NameOf)],
         };
     }
 
@@ -112,7 +110,7 @@ internal sealed class Report
         ? new VariableEstimate(null, null, classes[column])
         : new VariableEstimate(point[column], Math.Sqrt(variance[column]), classes[column]);
 
-    private double? Reconciled(Sensor sensor, int row, double[] values)
+    private double? Reconciled(Sensor sensor, int row)
     {
         foreach (var column in problem.Observations.Kinds[row] == RowKind.Absent ? problem.System.ColumnsOf(row) : [])
         {
@@ -120,7 +118,7 @@ internal sealed class Report
                 return null;
         }
 
-        return sensor.Measures.Evaluate(values) is var value && double.IsFinite(value) ? value : null;
+        return sensor.Measures.Evaluate(point) is var value && double.IsFinite(value) ? value : null;
     }
 
     /// <summary>
@@ -133,10 +131,12 @@ internal sealed class Report
         var threshold = FaultSpace.Threshold(flowsheet.Settings.Alpha / 10, held.Length);
         double Strain(int j) => classes[j] != VariableClass.Unobservable && variance[j] > 0 ? held[j] * held[j] / variance[j] : 0;
         var strained = Enumerable.Range(0, held.Length).Where(j => Strain(j) > threshold).ToList();
-        if (strained.Count == 0)
+        bool IsAtBound(int j) => point[j] == problem.System.Columns[j].Min || point[j] == problem.System.Columns[j].Max;
+        var (columns, atBounds) = (problem.System.Columns, strained.FindAll(IsAtBound));
+
+        // The bound may be on an unobservable variable, which shows only through those that it displaces.
+        if (atBounds.Count == 0 && (strained.Count == 0 || !Enumerable.Range(0, held.Length).Any(j => classes[j] == VariableClass.Unobservable && IsAtBound(j))))
             return [];
-        var columns = problem.System.Columns;
-        var atBounds = strained.FindAll(j => point[j] == columns[j].Min || point[j] == columns[j].Max);
         List<double> strains = atBounds.Count > 0 ? atBounds.ConvertAll(Strain) : [strained.Max(Strain)];
         var names = (atBounds.Count > 0 ? atBounds : strained).ConvertAll(j => $"{columns[j].Name} at {Literals.Format(point[j] - held[j])}");
         cautions.Add($"The readings put {Spelling.List(names, 4)}, which the limits do not allow. A sensor or a limit is wrong.");

@@ -11,6 +11,9 @@ public sealed record Flowsheet
     /// <summary>The model file that this was read from.</summary>
     public required string Text { get; init; }
 
+    public required IReadOnlyList<string> Components { get; init; }
+
+    /// <summary>Each stream's flow and fractions, then the free variables.</summary>
     public required IReadOnlyList<Variable> Variables { get; init; }
 
     public required IReadOnlyList<ProcessStream> Streams { get; init; }
@@ -28,6 +31,9 @@ public sealed record Flowsheet
 
     /// <summary>What is allowed but probably not meant.</summary>
     public required IReadOnlyList<Finding> Warnings { get; init; }
+
+    /// <summary>The stream whose flow or fraction a variable is; null for a free variable.</summary>
+    public int? StreamOf(int variable) => variable / (Components.Count + 1) is var stream && stream < Streams.Count ? stream : null;
 }
 
 /// <summary>A quantity to estimate. A missing limit is infinite.</summary>
@@ -39,16 +45,21 @@ public sealed record Variable(string Name, double Min = double.NegativeInfinity,
 
     /// <summary>Whether it keeps its value from one data set to the next.</summary>
     public bool IsParameter { get; init; }
+
+    /// <summary>Whether it is set from outside the model, as a feed temperature is.</summary>
+    public bool IsInput { get; init; }
 }
 
 /// <summary>A line between two units; a null end is the outside.</summary>
 /// <param name="Flow">Its flow variable. The variables of its component fractions follow that one.</param>
 public sealed record ProcessStream(string Name, int? From, int? To, int Flow);
 
-/// <param name="Balance">Its equation of inflow minus outflow. Its component balances follow that one.</param>
+/// <param name="Balance">Its equation of inflow minus outflow.</param>
+/// <param name="ComponentBalances">How many equations after that one balance the components: all of them, or none.</param>
 /// <param name="Section">Units that streams join, directly or not, share this number.</param>
 /// <param name="CanLeak">False in a section that no stream enters or leaves, where no steady leak is possible.</param>
-public sealed record ProcessUnit(string Name, IReadOnlyList<int> Inflows, IReadOnlyList<int> Outflows, int Balance, int Section, bool CanLeak);
+public sealed record ProcessUnit(
+    string Name, IReadOnlyList<int> Inflows, IReadOnlyList<int> Outflows, int Balance, int ComponentBalances, int Section, bool CanLeak);
 
 /// <summary>Holds when <paramref name="Residual"/> is within <paramref name="Tolerance"/> of zero.</summary>
 public sealed record Equation(string Name, Formula Residual, double Tolerance = 0);

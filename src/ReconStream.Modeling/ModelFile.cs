@@ -33,15 +33,16 @@ public static partial class ModelFile
         var equations = EquationReader.Read(file["equations"], compiler, findings);
         var sensors = new SensorReader(file, compiler, findings);
         var settings = ReadSettings(file["reconcile"], findings);
-        var units = MeasurementUnits.Resolve(variables.Variables, sensors.Sensors, topology, findings);
-        if (units.Count == 0 && findings.Count == 0)
+        var labelled = MeasurementUnits.Resolve(variables.Variables, sensors.Sensors, topology, findings);
+        if (labelled.Count == 0 && findings.Count == 0)
             findings.Add(root.Line, "the model has nothing to reconcile", "Add 'streams' or 'variables'.");
         findings.ThrowIfAny();
         return new Flowsheet
         {
             Name = name,
             Text = text,
-            Variables = units,
+            Components = topology.Components,
+            Variables = labelled,
             Streams = topology.Streams,
             Units = topology.Units,
             Equations = [.. topology.Balances, .. equations],
@@ -80,7 +81,7 @@ public static partial class ModelFile
     private static ReconcileSettings ReadSettings(YamlValue? section, Findings findings)
     {
         var fields = new Fields(section, "'reconcile'",
-            ["method", "detect", "leaks", "alpha", "every", "window", "lateness", "stale_after", "horizon"], findings);
+            ["method", "detect", "leaks", "alpha", "every", "window", "lateness", "stale_after", "horizon", "adapt"], findings);
         var defaults = new ReconcileSettings();
         var settings = new Overrides(
             fields.Choice<Method>("method"),
@@ -88,6 +89,7 @@ public static partial class ModelFile
             fields.Flag("leaks"),
             fields.Number("alpha", ReconcileSettings.IsValidAlpha, "a probability between 0 and 1")).ApplyTo(defaults) with
         {
+            Adapt = fields.Flag("adapt"),
             Every = fields.Duration("every") ?? defaults.Every,
             Window = fields.Duration("window") ?? defaults.Window,
             Lateness = fields.Duration("lateness", mayBeZero: true) ?? defaults.Lateness,

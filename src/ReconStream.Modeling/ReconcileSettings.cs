@@ -1,8 +1,14 @@
+using System.Text.Json.Serialization;
+
 namespace ReconStream.Modeling;
 
 public enum Method
 {
     Wls,
+    Contaminated,
+
+    [JsonStringEnumMemberName("generalized-t")]
+    GeneralizedT,
 }
 
 public enum Detection
@@ -33,7 +39,12 @@ public sealed record ReconcileSettings
 
     public TimeSpan StaleAfter { get; init; } = TimeSpan.FromMinutes(15);
 
-    /// <summary>In cycles.</summary>
+    /// <summary>Whether a robust method fits its distribution to each sensor; null leaves it to the method.</summary>
+    public bool? Adapt { get; init; }
+
+    public bool IsAdaptive => Method != Method.Wls && (Adapt ?? Method == Method.GeneralizedT);
+
+    /// <summary>How many cycles share their parameters.</summary>
     public int Horizon { get; init; } = 10;
 
     public static bool IsValidAlpha(double alpha) => alpha is >= 1e-12 and < 1;

@@ -16,7 +16,12 @@ public sealed record Scenario(DateTime Start, TimeSpan Interval, int Seed)
     public TimeSpan? Moves { get; init; }
 
     public IReadOnlyList<InjectedFault> Faults { get; init; } = [];
+
+    public IReadOnlyList<Drift> Drifts { get; init; } = [];
 }
+
+/// <summary>A variable, such as a fouling exchanger's UA, that changes steadily by this much from the start until <paramref name="Over"/>.</summary>
+public sealed record Drift(int Variable, Amount Change, TimeSpan Over);
 
 /// <summary>A fault that lasts from <paramref name="From"/> until <paramref name="Until"/>, both counted from the start.</summary>
 /// <param name="Size">If relative, then to the true reading or to the unit's nominal inflow.</param>

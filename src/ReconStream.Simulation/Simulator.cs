@@ -35,8 +35,8 @@ public static class Simulator
             var (moveNow, leaksNow) = (elapsed.Ticks / scenario.Moves?.Ticks ?? 0, Leaks(flowsheet, scenario, points.Nominal, elapsed));
             if (moveNow != move)
                 targets = AtAnotherRate(flowsheet, points.Nominal, random);
-            if (moveNow != move || !leaksNow.SequenceEqual(leaks))
-                (truth, move, leaks) = (points.Near(targets, leaksNow), moveNow, leaksNow);
+            if (moveNow != move || !leaksNow.SequenceEqual(leaks) || scenario.Drifts.Any(drift => elapsed < drift.Over + scenario.Interval))
+                (truth, move, leaks) = (points.Near(Drifted(targets, scenario, elapsed), leaksNow), moveNow, leaksNow);
             var errors = Errors(flowsheet.Sensors.Count, groups, random);
             var (time, readings) = (scenario.Start + elapsed, new Reading[errors.Length]);
             foreach (var (s, sensor) in flowsheet.Sensors.Index())
@@ -73,11 +73,21 @@ public static class Simulator
     {
         var rate = 1 + (LargestRateChange * ((2 * random.NextDouble()) - 1));
         var targets = nominal.ToArray();
-        var moving = flowsheet.Streams.Count > 0
+        var inputs = Enumerable.Range(0, targets.Length).Where(v => flowsheet.Variables[v].IsInput).ToList();
+        var moving = flowsheet.Streams.Count + inputs.Count > 0
             ? flowsheet.Streams.Select(stream => stream.Flow)
             : Enumerable.Range(0, targets.Length).Where(v => !flowsheet.Variables[v].IsParameter);
         foreach (var variable in moving)
             targets[variable] *= rate * (1 + (0.02 * ((2 * random.NextDouble()) - 1)));
+        inputs.ForEach(variable => targets[variable] *= 1 + (0.05 * ((2 * random.NextDouble()) - 1)));
+        return targets;
+    }
+
+    private static double[] Drifted(IEnumerable<double> undrifted, Scenario scenario, TimeSpan elapsed)
+    {
+        var targets = undrifted.ToArray();
+        foreach (var (variable, change, over) in scenario.Drifts)
+            targets[variable] += change.At(targets[variable]) * Math.Min(elapsed / over, 1);
         return targets;
     }
 

@@ -19,11 +19,12 @@ internal static class SimulateCommand
     private static readonly Setting Moves = new("moves", "SPAN", "Changes the plant's rate this often.");
     private static readonly Setting Bias = new("bias", "TAG=SIZE[@FROM[..UNTIL]]", "Biases a sensor, such as FI-101=8%@2h. May be repeated.", Repeats: true);
     private static readonly Setting Leak = new("leak", "UNIT=SIZE[@FROM[..UNTIL]]", "Makes a unit leak, such as Sump=3@1h..4h. May be repeated.", Repeats: true);
+    private static readonly Setting Drift = new("drift", "VARIABLE=CHANGE", "Moves a guessed variable steadily over the duration, such as UA=-30%. May be repeated.", Repeats: true);
     private static readonly Setting Truth = new("truth", "FILE", "Writes the true value of every variable to this file.");
     private static readonly Setting Live = new("live", null, "Carries on after the duration, in step with the clock, until stopped.");
 
     public static Verb Verb => new("simulate", "Writes readings with known truth and faults, as CSV or to Kafka.", [new Argument<string>("MODEL")],
-        [Start, Duration, Interval, Settings.Seed, Noise, Spikes, Moves, Bias, Leak, Truth, Live, .. Settings.ForKafka, Settings.TimeZone], RunAsync);
+        [Start, Duration, Interval, Settings.Seed, Noise, Spikes, Moves, Bias, Leak, Drift, Truth, Live, .. Settings.ForKafka, Settings.TimeZone], RunAsync);
 
     /// <summary>The start of the minute that was this long ago.</summary>
     public static DateTime Ago(TimeSpan span)
@@ -44,6 +45,7 @@ internal static class SimulateCommand
             Noise = options.Number(Noise, n => n >= 0, "a number, zero or more") ?? 1,
             Spikes = options.Number(Spikes, p => p is >= 0 and <= 1, "a probability") ?? 0,
             Moves = options.Duration(Moves),
+            Drifts = [.. options.All(Drift).Select(text => DriftOf(text, flowsheet, duration))],
             Faults =
             [
                 .. options.All(Bias).Select(text => Fault(text, FaultKind.Bias, [.. flowsheet.Sensors.Select(sensor => sensor.Tag)])),
@@ -81,6 +83,16 @@ internal static class SimulateCommand
             foreach (var reading in instant.Readings)
                 yield return reading;
         }
+    }
+
+    private static Drift DriftOf(Given given, Flowsheet flowsheet, TimeSpan duration)
+    {
+        if (given.Text.Split('=') is not [var name, var amount] || !Literals.TryAmount(amount, out var change, out var relative))
+            throw given.Refuse("a drift", "Write it like UA=-30% or T=5.");
+        List<string> names = [.. flowsheet.Variables.Select(variable => variable.Name)];
+        return names.IndexOf(name) is >= 0 and var index && flowsheet.Variables[index].Guess is not null
+            ? new Drift(index, new Amount(change, relative), duration)
+            : throw (given with { Text = name }).Refuse("a variable with a guess", Spelling.DidYouMean(name, names, "Give it one in the model."));
     }
 
     private static InjectedFault Fault(Given given, FaultKind kind, List<string> places)

@@ -27,6 +27,8 @@ public static class ResultJson
             json.WriteNumberOrNull("sigma", sensor.Sigma);
             json.WriteNumberOrNull("reconciled", sensor.Reconciled);
             json.WriteString("state", Keyword.Of(sensor.State));
+            if (sensor.Distribution is { } distribution)
+                WriteDistribution(json, distribution);
         });
         if (cycle.Units is not null)
         {
@@ -87,6 +89,15 @@ public static class ResultJson
         json.WriteNumber("dof", test.DegreesOfFreedom);
         json.WriteNumberOrNull("threshold", test.Threshold);
         json.WriteBoolean("passed", test.Passed);
+        json.WriteEndObject();
+    }
+
+    private static void WriteDistribution(Utf8JsonWriter json, ErrorDistribution distribution)
+    {
+        json.WriteStartObject("distribution");
+        foreach (var (name, value) in distribution.Parameters)
+            json.WriteNumberOrNull(name, value);
+        json.WriteNumber("samples", distribution.Samples);
         json.WriteEndObject();
     }
 

@@ -30,8 +30,8 @@ public sealed class OperatingPoints
         var flows = flowsheet.Streams.Select(s => s.Flow).ToHashSet();
         List<double> known = [.. flows.Select(v => flowsheet.Variables[v].Guess ?? implied[v] ?? 0).Where(x => x > 0).Order()];
         var typicalFlow = known.Count > 0 ? known[known.Count / 2] : 100;
-        double[] targets = [.. flowsheet.Variables.Select((v, j) => StartPoint.Guess(v, implied[j] ?? (flows.Contains(j) ? typicalFlow : 100)))];
-        trust = [.. flowsheet.Variables.Select((v, j) => v.Guess is not null ? 0.01 : implied[j] is not null ? 0.3 : 3)];
+        double[] targets = [.. flowsheet.Variables.Select((v, j) => StartPoint.Guess(v, implied[j] ?? (flows.Contains(j) ? typicalFlow : flowsheet.StreamOf(j) is null ? 100 : 0.1)))];
+        trust = [.. flowsheet.Variables.Select((v, j) => v.Guess is not null ? (v.IsParameter ? 1e-6 : 1e-3) : implied[j] is not null ? 0.3 : 3)];
         Variable[] moving =
         [
             .. flowsheet.Variables.Select((v, j) => v.Guess is null && double.IsFinite(v.Min) ? v with { Min = v.Min + (Margin * (targets[j] - v.Min)) } : v),
@@ -58,11 +58,11 @@ public sealed class OperatingPoints
         var observations = Observations.From(system, [[.. targets.Select(target => (Measurement?)new Measurement(target))]]).WithFloors(system, start);
         foreach (var (unit, size) in leaks)
         {
-            foreach (var (row, weight) in system.Leak(0, flowsheet.Units[unit]).Terms)
+            foreach (var (row, weight) in system.Leak(flowsheet.Units[unit], start).Terms)
                 observations.Target[row] -= weight * size;
         }
 
-        return new Optimiser(system).Minimise(observations, start);
+        return new Search(system).Solve(observations, start);
     }
 }
 

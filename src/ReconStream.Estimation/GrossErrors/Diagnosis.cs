@@ -14,13 +14,13 @@ internal sealed class Diagnosis
 
     private readonly List<(Explanation Explanation, bool IsEquivalent, double Likelihood)> rivals = [];
 
-    private Diagnosis(FaultSpace space, IEnumerable<int> found, Func<EquivalentSets, IEnumerable<int[]>> nearTies, double penalty)
+    private Diagnosis(FaultSpace space, IEnumerable<int> found, Func<EquivalentSets, IEnumerable<int[]>> nearTies, double penalty, bool keep = false)
     {
         Space = space;
-        var sets = new EquivalentSets(space, found);
+        var sets = new EquivalentSets(space, found, keep);
 
         // The degenerate case: where an equivalent set has a fault of no size, the smaller set explains the data as well.
-        while (sets.Reductions(Math.Min(1e-12 * sets.Preferred.Gain, 1e-2)).FirstOrDefault() is { } smaller)
+        while (!keep && sets.Reductions(Math.Min(1e-12 * sets.Preferred.Gain, 1e-2)).FirstOrDefault() is { } smaller)
             sets = new EquivalentSets(space, smaller);
         Reported = sets.Preferred;
         rivals.AddRange(sets.All().Skip(1).TakeWhile((set, k) => k <= MostListed || (k < MostWeighed && Distance(set) == 1)).Select(explanation => (explanation, true, 1.0)));
@@ -40,6 +40,8 @@ internal sealed class Diagnosis
     public FaultSpace Space { get; }
 
     public Explanation Reported { get; }
+
+    public IReadOnlyList<Fault> Faults => Array.ConvertAll(Reported.Faults, fault => Space.Faults[fault]);
 
     /// <summary>Equivalent sets first. If there are too many, those that differ least from the reported one are kept.</summary>
     public IEnumerable<(Explanation Explanation, bool IsEquivalent)> Alternatives =>
@@ -68,17 +70,19 @@ internal sealed class Diagnosis
         space.Threshold(method == Detection.Best ? alpha * (1 - BestSet.GlobalShare) : alpha);
 
     /// <summary>The diagnosis that names these faults.</summary>
-    public static Diagnosis Given(FaultSpace space, IEnumerable<int> faults) => new(space, faults, _ => [], 0);
+    public static Diagnosis Given(FaultSpace space, IEnumerable<(FaultKind Kind, int Place)> faults)
+    {
+        var wanted = faults.ToHashSet();
+        var found = Enumerable.Range(0, wanted.Count > 0 ? space.Faults.Count : 0).Where(f => wanted.Contains((space.Faults[f].Kind, space.Faults[f].Place)));
+        return new Diagnosis(space, found.Take(Mcglr.MostFaults), _ => [], 0, keep: true);
+    }
 
     /// <summary>From the point of linearisation to the estimate with the reported faults compensated.</summary>
     public double[] CompensatedStep() => Reported.Faults.Length == 0
         ? Space.Problem.Step
         : [.. Space.Problem.Step.Zip(Space.Displacement(Reported.Faults.Zip(Reported.Sizes)), (step, misled) => step - misled)];
 
-    /// <summary>
-    /// The variance of each compensated estimate. It includes the square of the furthest that another explanation would move
-    /// it, weighted for a near tie by its likelihood.
-    /// </summary>
+    /// <summary>The variance of each compensated estimate, if the reported faults are the true ones.</summary>
     public double[] Variances()
     {
         var variance = (double[])Space.Problem.Variance.Clone();
@@ -88,7 +92,13 @@ internal sealed class Diagnosis
                 variance[column] += error * error;
         }
 
-        var (doubt, listed) = (new double[variance.Length], Alternatives.Select(x => x.Explanation).ToHashSet());
+        return variance;
+    }
+
+    /// <summary>The square of the furthest that another explanation would move each estimate, weighted for a near tie by its likelihood.</summary>
+    public double[] Doubts()
+    {
+        var (doubt, listed) = (new double[Space.Problem.Variance.Length], Alternatives.Select(x => x.Explanation).ToHashSet());
         foreach (var (rival, _, likelihood) in rivals.Where(rival => rival.IsEquivalent || listed.Contains(rival.Explanation)))
         {
             var difference = rival.Faults.Zip(rival.Sizes).Concat(Reported.Faults.Zip(Reported.Sizes.Select(size => -size)));
@@ -96,7 +106,7 @@ internal sealed class Diagnosis
                 doubt[column] = Math.Max(doubt[column], likelihood * shift * shift);
         }
 
-        return [.. variance.Zip(doubt, (a, b) => a + b)];
+        return doubt;
     }
 
     private int Distance(Explanation rival) => rival.Faults.Except(Reported.Faults).Count();

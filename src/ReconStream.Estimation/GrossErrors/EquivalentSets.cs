@@ -14,12 +14,13 @@ internal sealed class EquivalentSets
     private readonly Projection span;
     private readonly int[] spanned;
 
-    public EquivalentSets(FaultSpace space, IEnumerable<int> faults)
+    /// <param name="keep">Whether the given set stays the preferred one, because a solution already rests on it.</param>
+    public EquivalentSets(FaultSpace space, IEnumerable<int> faults, bool keep = false)
     {
         (this.space, span) = (space, Projection.Of(space, faults));
         spanned = [.. Enumerable.Range(0, space.Faults.Count).Where(span.Spans)];
         Preferred = new Explanation(span, FaultSets.Of(span.Members));
-        for (var improved = true; improved;)
+        for (var improved = !keep; improved;)
         {
             var rival = Exchanges(Preferred).Take(MostExplored).Select(set => new Explanation(span, set)).Where(x => IsLikelier(x, Preferred)).MinBy(Implausibility);
             (improved, Preferred) = (rival is not null, rival ?? Preferred);

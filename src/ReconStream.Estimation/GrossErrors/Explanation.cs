@@ -34,9 +34,8 @@ internal sealed class Explanation
     /// <summary>How much gain would be lost without the member at this place.</summary>
     public double Statistic(int member) => Math.Pow(Sizes[member] / Sigmas[member], 2);
 
-    public IEnumerable<GrossError> GrossErrors(FaultSpace space, int set) =>
+    public IEnumerable<GrossError> GrossErrors(FaultSpace space) =>
         from k in Enumerable.Range(0, Faults.Length)
         let fault = space.Faults[Faults[k]]
-        where fault.Set == set
         select new GrossError(space.NameOf(fault), Sizes[k] * fault.Sigma, Sigmas[k] * fault.Sigma);
 }

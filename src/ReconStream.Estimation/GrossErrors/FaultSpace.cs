@@ -8,10 +8,10 @@ namespace ReconStream.Estimation.GrossErrors;
 /// <param name="Place">The sensor or the unit, in the flowsheet.</param>
 /// <param name="Sigma">The sigma of its size if it were the only one.</param>
 /// <param name="Modest">A size up to which it would be no surprise.</param>
-internal sealed record Fault(FaultKind Kind, int Set, int Place, Direction Direction, double Sigma, double Modest);
+internal sealed record Fault(FaultKind Kind, int Place, Direction Direction, double Sigma, double Modest);
 
 /// <summary>
-/// The faults that would show in the balances, as unit vectors in the space of weighted residuals. Every detection method is
+/// The faults that would show in one data set's balances, as unit vectors in the space of weighted residuals. Every detection method is
 /// geometry in this space: a fault's score is the data's component along it, and its square is the GLR statistic.
 /// </summary>
 internal sealed class FaultSpace
@@ -24,14 +24,10 @@ internal sealed class FaultSpace
     {
         Problem = problem;
         var (system, flowsheet) = (problem.System, problem.System.Flowsheet);
-        for (var set = 0; set < system.Sets; set++)
-        {
-            for (var sensor = 0; sensor < flowsheet.Sensors.Count; sensor++)
-                Add(FaultKind.Bias, set, sensor, [(system.SensorRow(set, sensor), 1)]);
-            foreach (var (index, unit) in flowsheet.Units.Index().Where(x => leaks && x.Item.CanLeak))
-                Add(FaultKind.Leak, set, index, system.Leak(set, unit).Terms);
-        }
-
+        for (var sensor = 0; sensor < flowsheet.Sensors.Count; sensor++)
+            Add(FaultKind.Bias, sensor, new Direction([(system.SensorRow(0, sensor), 1)]));
+        foreach (var (index, unit) in flowsheet.Units.Index().Where(x => leaks && x.Item.CanLeak))
+            Add(FaultKind.Leak, index, system.Leak(unit, problem.At.Point));
         Scores = Along(problem.Multipliers);
     }
 
@@ -107,9 +103,9 @@ internal sealed class FaultSpace
         return components;
     }
 
-    private void Add(FaultKind kind, int set, int place, (int Row, double Weight)[] terms)
+    private void Add(FaultKind kind, int place, Direction direction)
     {
-        var (information, size) = (0.0, 0.0);
+        var (terms, information, size) = (direction.Terms, 0.0, 0.0);
         foreach (var (row, weight) in terms)
         {
             size += weight * weight * Problem.RowVariance[row];
@@ -121,7 +117,7 @@ internal sealed class FaultSpace
         }
 
         if (information + size > Projection.Negligible * size)
-            Faults.Add(new Fault(kind, set, place, new Direction(terms), 1 / Math.Sqrt(information + size), ModestSize(kind, terms[0].Row)));
+            Faults.Add(new Fault(kind, place, direction, 1 / Math.Sqrt(information + size), ModestSize(kind, terms[0].Row)));
     }
 
     /// <summary>Half a reading, or many sigmas. A meter that reads exactly zero may well be dead, whatever the flow.</summary>

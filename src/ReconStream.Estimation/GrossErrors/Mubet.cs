@@ -19,7 +19,7 @@ internal static class Mubet
         // With a fault for every balance, least squares is the unbiased estimator of equations 4 to 6.
         var (problem, columns) = (space.Problem, space.Problem.System.Columns.Length);
         var saturated = new Linearisation(
-            new EquationSystem(problem.System.Flowsheet, problem.System.Sets, [.. candidates.Select(f => space.Faults[f].Direction)]),
+            problem.System.With([.. candidates.Select(f => space.Faults[f].Direction)]),
             problem.Observations, [.. problem.At.Point, .. new double[candidates.Count]], null);
         double Statistic(int k) => saturated.Variance[columns + k] > 0 ? Math.Pow(saturated.Step[columns + k], 2) / saturated.Variance[columns + k] : 0;
         var bonferroni = FaultSpace.Threshold(alpha / Math.Max(candidates.Count, 1), 1);

@@ -22,7 +22,7 @@ internal sealed class Iterate
             foreach (var slope in slopes)
                 size += Math.Abs(slope);
             if (!(size < 1e140))
-                UndefinedRow ??= row;
+                UndefinedRows.Add(row);
         }
     }
 
@@ -33,8 +33,10 @@ internal sealed class Iterate
     /// <summary>Target minus value, by row.</summary>
     public double[] Shortfall { get; }
 
-    /// <summary>The first row whose value or derivative is not finite.</summary>
-    public int? UndefinedRow { get; }
+    /// <summary>The rows whose value or derivative is not finite.</summary>
+    public List<int> UndefinedRows { get; } = [];
+
+    public bool IsDefined => UndefinedRows.Count == 0;
 
     public Scales Scales => scales ??= observations.ScalesAt(Jacobian, Point);
 

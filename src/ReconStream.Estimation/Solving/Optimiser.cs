@@ -4,7 +4,12 @@ using ReconStream.Modeling.Input;
 namespace ReconStream.Estimation.Solving;
 
 /// <summary>Where an optimisation ended. Unless the status is ok, the point satisfies nothing and the message says why.</summary>
-internal sealed record Outcome(Status Status, double[] Point, string? Message = null);
+internal sealed record Outcome(Status Status, double[] Point, string? Message = null)
+{
+    public bool IsOk => Status == Status.Ok;
+
+    public double SumOfSquares { get; init; } = double.PositiveInfinity;
+}
 
 /// <summary>
 /// Minimises the weighted sum of squares subject to the equations and bounds: Gauss-Newton steps, made safe by a line search
@@ -13,17 +18,17 @@ internal sealed record Outcome(Status Status, double[] Point, string? Message = 
 /// <param name="swaps">How long each step tries swapping bounds before it turns to the interior-point method.</param>
 internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.UsualSwaps)
 {
-    private const int MostIterations = 200;
     private const double SufficientDecrease = 1e-4;
     private const double ShortestStep = 1e-9;
 
     private SaddleLayout? layout;
 
     /// <param name="tolerance">The iteration ends when a step moves no reconciled reading by more than this many sigmas.</param>
-    public Outcome Minimise(Observations observations, double[] start, double tolerance = 1e-7)
+    /// <param name="reweigh">Given the rows' shortfalls, the observations for the next step.</param>
+    public Outcome Minimise(Observations observations, double[] start, double tolerance = 1e-7, int iterations = 100, Func<double[], Observations>? reweigh = null)
     {
         var at = new Iterate(system, observations, system.Clamp(start));
-        if (at.UndefinedRow is { } undefined)
+        if (at.UndefinedRows is [var undefined, ..])
         {
             return new Outcome(Status.NotConverged, at.Point,
                 $"{system.Describe(undefined)} has no finite value or slope at the readings. Give its unmeasured variables a guess, or bounds that keep it defined.");
@@ -32,18 +37,24 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         if (layout?.Suits(observations.Kinds, null, null) != true)
             layout = new SaddleLayout(at.Jacobian, observations.Kinds, system.IsDirect, system.Couplings, null, null);
         int[] side = [.. at.Point.Select((x, j) => layout.IsMeasured[j] && x == system.Columns[j].Min ? -1 : 0)];
-        var merit = new Merit(observations);
+        var (merit, given) = (new Merit(observations), observations);
         var (damping, iteration) = (0.0, 0);
-        while (iteration++ < MostIterations && damping < 1e6)
+        while (iteration++ < iterations && damping < 1e6)
         {
+            if (reweigh is not null)
+            {
+                observations = reweigh([.. at.Shortfall.Select((shortfall, row) => shortfall + (given.Target[row] - observations.Target[row]))]);
+                (at, merit) = (new Iterate(system, observations, at.Point), new Merit(observations));
+            }
+
             var step = new BoundedStep(system, observations, layout, at, side, damping, swaps);
             if (!step.Step.All(double.IsFinite))
                 break;
             var full = Move(observations, at, step.Step, 1);
-            if (damping == 0 && step.IsOptimal && full.UndefinedRow is null && IsSmall(observations, at, step.Step, tolerance))
+            if (damping == 0 && step.IsOptimal && full.IsDefined && IsSmall(observations, at, step.Step, tolerance))
             {
                 if (full.WorstEquation() is not { } worst)
-                    return new Outcome(Status.Ok, full.Point);
+                    return new Outcome(Status.Ok, full.Point) { SumOfSquares = observations.SumOfSquares()(full.Shortfall) };
                 if (Math.Abs(at.Shortfall[worst] - at.Jacobian.RowTimes(worst, step.Step)) > 0.99 * Math.Abs(at.Shortfall[worst]))
                     return Failure(Status.Infeasible, full, $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds");
             }
@@ -79,14 +90,14 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         var (before, noise) = (merit.Of(at.Shortfall), merit.RoundingAt(at));
         var promised = Math.Max(before - merit.Of(predicted), 0);
         bool Accepts(Iterate trial, double length) =>
-            trial.UndefinedRow is null && merit.Of(trial.Shortfall) <= before - (SufficientDecrease * length * promised) + noise;
+            trial.IsDefined && merit.Of(trial.Shortfall) <= before - (SufficientDecrease * length * promised) + noise;
 
         var trial = full;
         for (var length = 1.0; length > ShortestStep; trial = Move(observations, at, step.Step, length /= 2))
         {
             if (Accepts(trial, length))
                 return (trial, length);
-            if (trial.UndefinedRow is not null || length < 0.1)
+            if (!trial.IsDefined || length < 0.1)
                 continue;
 
             // A good step along a curved equation leaves it slightly, so return to it before judging.

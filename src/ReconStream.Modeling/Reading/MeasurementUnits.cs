@@ -15,7 +15,12 @@ internal static class MeasurementUnits
             if (sensor is not { Unit: { } unit, Measures.SoleVariable: { } index })
                 continue;
             var variable = variables[index];
-            if (variable.Unit is null)
+            if (variable.Max == 1 && index < topology.Variables.Count && unit is "%" or "wt%" or "ppm" or "g/t" && variable.Unit != unit)
+            {
+                findings.Add(sensor.Line, $"sensor {Quote(sensor.Tag)} reads in {Quote(unit)} but {Quote(variable.Name)} is a fraction",
+                    $"Put the factor in 'measures', as in '100 * {variable.Name}'.");
+            }
+            else if (variable.Unit is null)
             {
                 variables[index] = variable with { Unit = unit };
             }

@@ -15,14 +15,16 @@ internal sealed class TopologyReader
     public TopologyReader(Fields file, Findings findings)
     {
         this.findings = findings;
-        if (file.Items("components") is [var first, ..])
-            findings.Add(first.Line, "this version has no component balances", "Remove 'components'.");
+        foreach (var item in file.Items("components"))
+            ReadComponent(item);
         foreach (var entry in Fields.Entries(file["streams"], "'streams'", findings))
             ReadStream(entry);
         foreach (var entry in Fields.Entries(file["units"], "'units'", findings))
             ReadUnit(entry);
         BuildUnits();
     }
+
+    public List<string> Components { get; } = [];
 
     public List<Variable> Variables { get; } = [];
 
@@ -34,6 +36,18 @@ internal sealed class TopologyReader
 
     /// <summary>The line on which a unit is first named.</summary>
     public int LineOf(ProcessUnit unit) => nodes[unit.Name].Line;
+
+    private void ReadComponent(YamlValue item)
+    {
+        if (item is not YamlText { Text: not ("" or "flow") and var name } || name.Contains('.') || Components.Contains(name))
+        {
+            findings.Add(item.Line, "a component needs a name of its own", "List each once, with no '.' in it and none named 'flow'.");
+            return;
+        }
+
+        ModelFile.CheckName(name, item.Line, findings);
+        Components.Add(name);
+    }
 
     private void ReadStream(YamlEntry entry)
     {
@@ -53,6 +67,7 @@ internal sealed class TopologyReader
             nodes.GetAt(target).Value.Inflows.Add(Streams.Count);
         Streams.Add(new ProcessStream(entry.Key, from, to, Variables.Count));
         Variables.Add(new Variable($"{entry.Key}.flow", Min: 0));
+        Variables.AddRange(Components.Select(component => new Variable($"{entry.Key}.{component}", Min: 0, Max: 1)));
     }
 
     private int? End(string? unit, int line)
@@ -67,8 +82,11 @@ internal sealed class TopologyReader
     private void ReadUnit(YamlEntry entry)
     {
         var owner = $"unit {Quote(entry.Key)}";
-        var fields = new Fields(entry.Value, owner, ["holdup"], findings);
-        if (!nodes.ContainsKey(entry.Key))
+        var fields = new Fields(entry.Value, owner, ["holdup", "splitter"], findings);
+        var isSplitter = fields.Flag("splitter") == true;
+        if (nodes.TryGetValue(entry.Key, out var node))
+            node.IsSplitter = isSplitter;
+        else
             findings.Add(entry.Line, $"no stream touches {owner}", DidYouMean(entry.Key, nodes.Keys, "Name it in a stream's 'from' or 'to'."));
         if (fields.Flag("holdup") == true)
         {
@@ -90,13 +108,33 @@ internal sealed class TopologyReader
         foreach (var (name, node) in nodes)
         {
             var section = sections.Find(Units.Count);
-            Units.Add(new ProcessUnit(name, node.Inflows, node.Outflows, Balances.Count, section, open.Contains(section)));
-            var terms = node.Inflows.Select(s => (Streams[s].Flow, 1.0)).Concat(node.Outflows.Select(s => (Streams[s].Flow, -1.0)));
+
+            // Where every stream has one composition, the total balance implies the components'.
+            var isUniform = node.Inflows.Count == 1 && node.IsSplitter;
+            Units.Add(new ProcessUnit(name, node.Inflows, node.Outflows, Balances.Count, isUniform ? 0 : Components.Count, section, open.Contains(section)));
+            List<(int Flow, double Sign)> terms = [.. node.Inflows.Select(s => (Streams[s].Flow, 1.0)), .. node.Outflows.Select(s => (Streams[s].Flow, -1.0))];
             Balances.Add(new Equation($"balance of {name}", Formula.Linear(terms)));
+            Balances.AddRange(Components.Where(_ => !isUniform).Select((component, k) => new Equation($"{component} balance of {name}", ComponentBalance(terms, k + 1))));
+            if (node.IsSplitter)
+                KeepComposition(name, isUniform ? [.. node.Inflows, .. node.Outflows] : node.Outflows);
             if (node.Inflows.Count == 0 || node.Outflows.Count == 0)
                 WarnOfDeadEnd(name, node);
         }
     }
+
+    /// <param name="offset">How far the component's fraction follows its stream's flow.</param>
+    private static Formula ComponentBalance(List<(int Flow, double Sign)> terms, int offset)
+    {
+        var formula = new FormulaBuilder();
+        return formula.Build(terms.Aggregate(formula.Constant(0), (sum, term) => formula.Apply(
+            term.Sign > 0 ? Operation.Add : Operation.Subtract, sum, formula.Apply(Operation.Multiply, formula.Variable(term.Flow), formula.Variable(term.Flow + offset)))));
+    }
+
+    private void KeepComposition(string unit, List<int> streams) => Balances.AddRange(
+        from stream in streams.Skip(1)
+        from component in Components.Index()
+        let offset = component.Index + 1
+        select new Equation($"{component.Item} of {Streams[stream].Name} from {unit}", Formula.Linear([(Streams[stream].Flow + offset, 1), (Streams[streams[0]].Flow + offset, -1)])));
 
     private void WarnOfDeadEnd(string name, Node node)
     {
@@ -107,6 +145,8 @@ internal sealed class TopologyReader
 
     private sealed record Node(int Line)
     {
+        public bool IsSplitter { get; set; }
+
         public List<int> Inflows { get; } = [];
 
         public List<int> Outflows { get; } = [];

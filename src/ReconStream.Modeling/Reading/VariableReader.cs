@@ -9,10 +9,11 @@ internal sealed class VariableReader
     private static readonly string[] Keys = ["min", "max", "guess", "unit", "parameter", "input"];
 
     private readonly Findings findings;
+    private readonly string[] properties;
 
     public VariableReader(Fields file, TopologyReader topology, Findings findings)
     {
-        this.findings = findings;
+        (this.findings, properties) = (findings, ["flow", .. topology.Components]);
         Variables = [.. topology.Variables];
         foreach (var (index, variable) in Variables.Index())
             Index.TryAdd(variable.Name, index);
@@ -40,7 +41,6 @@ internal sealed class VariableReader
             Variables.Add(new Variable(entry.Key));
         }
 
-        fields.Flag("input");
         var variable = Variables[index] = Variables[index] with
         {
             Min = Limit(fields, "min", "-.inf", double.NegativeInfinity) ?? Variables[index].Min,
@@ -48,6 +48,7 @@ internal sealed class VariableReader
             Guess = fields.Number("guess"),
             Unit = fields.Text("unit"),
             IsParameter = fields.Flag("parameter") ?? false,
+            IsInput = fields.Flag("input") ?? false,
         };
         if (variable.Min > variable.Max)
             findings.Add(entry.Line, $"{owner} has min {Literals.Format(variable.Min)} above max {Literals.Format(variable.Max)}", "Correct one of them.");
@@ -66,14 +67,14 @@ internal sealed class VariableReader
         if (dot < 0)
             return;
         var (stream, property) = (entry.Key[..dot], entry.Key[(dot + 1)..]);
-        if (property == "flow" && streams.Count > 0)
+        if (properties.Contains(property) && streams.Count > 0)
         {
             findings.Add(entry.Line, $"there is no stream {Quote(stream)} to have {Quote(entry.Key)}",
-                DidYouMean(entry.Key, streams.Select(s => s + ".flow"), "Declare it under 'streams'."));
+                DidYouMean(entry.Key, streams.Select(s => $"{s}.{property}"), "Declare it under 'streams'."));
         }
-        else if (streams.Contains(stream) && property.Length > 2 && DidYouMean(property, ["flow"], "") != "")
+        else if (streams.Contains(stream) && Nearest(property, properties) is { } meant)
         {
-            findings.Warn(entry.Line, $"{Quote(entry.Key)} is a new free variable", $"Did you mean {Quote(stream + ".flow")}?");
+            findings.Warn(entry.Line, $"{Quote(entry.Key)} is a new free variable", $"Did you mean {Quote($"{stream}.{meant}")}?");
         }
     }
 

@@ -95,7 +95,7 @@ internal sealed class FlowsheetActor : ReceiveActor
             return (group, Spawn(() => new StreamActor(flowsheet, group, own, listeners)));
         });
         timeline.KeepOnly(windows.Keys.ToHashSet());
-        plant = new Plant(record, flowsheet, new Reconciler(flowsheet), windows, streams);
+        plant = new Plant(record, flowsheet, new CycleReconciler(flowsheet), windows, streams);
     }
 
     private static IActorRef Spawn<T>(Func<T> create)
@@ -150,5 +150,5 @@ internal sealed class FlowsheetActor : ReceiveActor
     private sealed record Written;
 
     private sealed record Plant(
-        ModelRecord Record, Flowsheet Flowsheet, Reconciler Reconciler, Dictionary<string, SensorWindow> Windows, List<(SensorGroup Group, IActorRef Actor)> Streams);
+        ModelRecord Record, Flowsheet Flowsheet, CycleReconciler Reconciler, Dictionary<string, SensorWindow> Windows, List<(SensorGroup Group, IActorRef Actor)> Streams);
 }

@@ -28,13 +28,12 @@ internal sealed record SensorGroup(int Index, ProcessStream? Stream, IReadOnlyLi
     /// <summary>A sensor belongs with the first variable that it reads.</summary>
     public static List<SensorGroup> Of(Flowsheet flowsheet)
     {
-        var streams = flowsheet.Streams.Index().ToDictionary(x => x.Item.Flow, x => x.Index);
-        var sensors = Enumerable.Range(0, flowsheet.Sensors.Count)
-            .ToLookup(s => flowsheet.Sensors[s].Measures.Variables[0] is var variable && streams.TryGetValue(variable, out var stream) ? stream : ~variable);
+        int Owner(int variable) => flowsheet.StreamOf(variable) ?? ~variable;
+        var sensors = Enumerable.Range(0, flowsheet.Sensors.Count).ToLookup(s => Owner(flowsheet.Sensors[s].Measures.Variables[0]));
         return
         [
             .. flowsheet.Streams.Select((stream, index) => new SensorGroup(index, stream, [.. sensors[index]])),
-            .. sensors.Where(group => group.Key < 0).Select((group, k) => new SensorGroup(streams.Count + k, null, [.. group])),
+            .. sensors.Where(group => group.Key < 0).Select((group, k) => new SensorGroup(flowsheet.Streams.Count + k, null, [.. group])),
         ];
     }
 }

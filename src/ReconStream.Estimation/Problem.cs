@@ -1,0 +1,157 @@
+using ReconStream.Estimation.GrossErrors;
+using ReconStream.Estimation.Robust;
+using ReconStream.Estimation.Solving;
+using ReconStream.Modeling;
+
+namespace ReconStream.Estimation;
+
+/// <summary>Takes one or more data sets from their readings to their results: solves, diagnoses, compensates and reports.</summary>
+internal sealed class Problem
+{
+    private const int MostRounds = 4;
+
+    private readonly Structure structure;
+    private readonly EquationSystem system;
+    private readonly ReconcileSettings settings;
+    private readonly IReadOnlyList<SensorLoss>? losses;
+    private readonly Observations declared;
+    private readonly Observations observations;
+    private readonly double[] start;
+    private Outcome? raw;
+    private Outcome? failed;
+
+    /// <param name="losses">By sensor; null for least squares.</param>
+    /// <param name="earlier">One data set's values from an earlier solution.</param>
+    public Problem(Structure structure, IReadOnlyList<IReadOnlyList<Measurement?>> sets, IReadOnlyList<SensorLoss>? losses, double[]? earlier)
+    {
+        (this.structure, this.losses, system, settings) = (structure, losses, structure.System, structure.System.Flowsheet.Settings);
+        declared = Observations.From(system, sets);
+        start = system.IsLinear
+            ? StartPoint.FromReadings(system, declared, [.. system.Columns.Select(column => column.Guess ?? 0)])
+            : StartPoint.Cold(system, declared, earlier);
+        observations = declared = declared.WithFloors(system, start);
+        double Spread(int row) => row % system.RowsPerSet - system.SensorRow(0, 0) is var s && s >= 0 && s < losses!.Count ? losses[s].Spread : 1;
+        if (losses is not null)
+            observations = declared with { Sigma = [.. declared.Sigma.Select((sigma, row) => sigma * Spread(row))] };
+    }
+
+    /// <summary>The last data set's values, once there is an answer.</summary>
+    public double[]? Solution { get; private set; }
+
+    private Outcome Raw => raw ??= structure.Search.Solve(observations, start);
+
+    public IReadOnlyList<Reconciliation> Solve()
+    {
+        var results = system.IsLinear && system.Sets == 1 && losses is null ? [SolveDirectly()] : SolveByIteration();
+        return losses is null
+            ? results
+            : [.. results.Select(result => result with { Sensors = [.. result.Sensors.Zip(losses, (s, x) => s with { Distribution = new(x.Loss.Parameters, x.Samples) })] })];
+    }
+
+    /// <summary>The sensors' errors as far as these data show them, in declared sigmas.</summary>
+    public IEnumerable<(int Sensor, double Residual)> Residuals()
+    {
+        var pilot = Pilot();
+        return pilot.FromAfar(Raw.Point) is { IsOk: true } outcome
+            ? pilot.Residuals(outcome.Point).Select(x => (x.Sensor, x.Residual * losses![x.Sensor].Spread))
+            : [];
+    }
+
+    private Reconciliation SolveDirectly()
+    {
+        var diagnosis = Diagnosis.Of(new FaultSpace(structure.Linearise(observations, start), settings.Leaks), settings.Detect, settings.Alpha);
+        var outcome = Compensation.Solve(diagnosis);
+        return outcome.IsOk ? new Report(diagnosis, outcome.Point).Result() : Report.Failure(system, observations, 0, outcome);
+    }
+
+    private IReadOnlyList<Reconciliation> SolveByIteration()
+    {
+        var rawView = Raw.IsOk ? new DataSetViews(structure, observations, system, Raw.Point) : null;
+        var answer = Raw.Status == Status.Infeasible && system.IsLinear ? null
+            : settings.Detect == Detection.None && losses is not null ? Discount()
+            : rawView is not null && losses is null && rawView.Diagnose(settings.Detect, settings.Leaks) is var clean && clean.All(d => d.Faults.Count == 0) ? new Answer(rawView, clean)
+            : settings.Detect == Detection.None ? null
+            : Origins().Select(origin => Settle(origin, settings.Detect, settings.Leaks, losses)).FirstOrDefault(settled => settled is not null);
+        if (answer is null)
+        {
+            var failure = Raw.IsOk ? failed! : Raw;
+            return [.. Enumerable.Range(0, system.Sets).Select(set => Report.Failure(system, observations, set, failure))];
+        }
+
+        Solution = system.ValuesOf(system.Sets - 1, answer.Views.Point);
+        return answer.Views.Report(answer.Diagnoses, rawView);
+    }
+
+    /// <summary>
+    /// Where to look for faults first. Least squares spreads a gross error over every variable, and a nonlinear model's slopes are
+    /// then wrong. The readings themselves are right but for the faulty ones, and shared parameters need a robust fit.
+    /// </summary>
+    private IEnumerable<double[]> Origins()
+    {
+        if (system.Sets > 1 && Pilot().FromAfar(Raw.Point) is { IsOk: true } robust)
+            yield return robust.Point;
+        if (system.Sets == 1 && StartPoint.FromReadings(system, observations, Raw.IsOk ? Raw.Point : start) is var read && new Iterate(system, observations, read).IsDefined)
+            yield return read;
+        if (Raw.IsOk)
+            yield return Raw.Point;
+    }
+
+    private RobustFit Pilot() => new(system, observations, [.. Enumerable.Repeat(ContaminatedLoss.Fixed, system.Flowsheet.Sensors.Count)]);
+
+    /// <summary>Diagnoses and solves in turn, until the solution's own diagnosis names the faults that it was solved with.</summary>
+    private Answer? Settle(double[] origin, Detection detect, bool leaks, IReadOnlyList<SensorLoss>? robust)
+    {
+        var views = new DataSetViews(structure, observations, system, origin);
+        var diagnoses = views.Diagnose(detect, leaks);
+        for (var round = 1; ; round++)
+        {
+            var faulty = system.With([.. diagnoses.SelectMany((diagnosis, set) => diagnosis.Faults.Select(fault => system.InSet(set, fault.Direction)))]);
+            double[] from = [.. views.Point.Take(system.Columns.Length), .. diagnoses.SelectMany(d => d.Faults.Zip(d.Reported.Sizes, (fault, size) => fault.Sigma * size))];
+            var outcome = (faulty == system ? structure.Search : new Search(faulty)).Solve(observations, from);
+            if (outcome.IsOk && robust is not null)
+                outcome = new RobustFit(faulty, declared, [.. robust.Select(x => x.Loss)]).FromAfar(outcome.Point);
+            if (!outcome.IsOk)
+            {
+                failed = outcome;
+                return null;
+            }
+
+            var solvedWith = diagnoses.Select(diagnosis => diagnosis.Faults.Select(fault => (fault.Kind, fault.Place)).ToList()).ToList();
+            views = new DataSetViews(structure, observations, faulty, outcome.Point, solvedWith);
+            diagnoses = views.Diagnose(detect, leaks);
+            bool IsSettled(int set) => diagnoses[set].Faults.Select(fault => (fault.Kind, fault.Place)).SequenceEqual(solvedWith[set]);
+            if (round == MostRounds || Enumerable.Range(0, system.Sets).All(IsSettled))
+                return new Answer(views, [.. diagnoses.Select((diagnosis, set) => IsSettled(set) ? diagnosis : Diagnosis.Given(diagnosis.Space, solvedWith[set]))]);
+        }
+    }
+
+    /// <summary>The robust solution alone, with the readings that it discounts as the gross errors.</summary>
+    private Answer? Discount()
+    {
+        var fit = new RobustFit(system, declared, [.. losses!.Select(x => x.Loss)]);
+        var outcome = fit.FromAfar(Raw.IsOk ? Raw.Point : start);
+
+        // The convex start can settle in the wrong valley, so where there are outliers the best set of biases is a second start.
+        if (system.Sets == 1 && (!outcome.IsOk || fit.Discounted(outcome.Point, observations).Count > 0)
+            && Origins().Select(origin => Settle(origin, Detection.Best, leaks: false, null)).FirstOrDefault() is { } second
+            && fit.From(second.Views.Point[..start.Length]) is var rival && fit.Cost(rival) < fit.Cost(outcome) - 1e-6)
+        {
+            outcome = rival;
+        }
+
+        if (!outcome.IsOk)
+        {
+            failed = outcome;
+            return null;
+        }
+
+        var (discounted, shortfall) = (fit.Discounted(outcome.Point, observations), new Iterate(system, observations, outcome.Point).Shortfall);
+        var biases = Enumerable.Range(0, system.Sets).Select(set => discounted[set].Select(sensor => (FaultKind.Bias, sensor)).ToList()).ToList();
+        List<int> rows = [.. biases.SelectMany((sensors, set) => sensors.Select(x => system.SensorRow(set, x.sensor)))];
+        var views = new DataSetViews(
+            structure, observations, system.With([.. rows.Select(row => new Direction([(row, 1)]))]), [.. outcome.Point, .. rows.Select(row => shortfall[row])], biases);
+        return new Answer(views, [.. views.Problems.Select((problem, set) => Diagnosis.Given(new FaultSpace(problem, settings.Leaks), biases[set]))]);
+    }
+
+    private sealed record Answer(DataSetViews Views, IReadOnlyList<Diagnosis> Diagnoses);
+}
