@@ -55,7 +55,8 @@ internal static class RagotStudy
             variants.AsParallel().AsOrdered().Select(IEnumerable<string> (variant) =>
             {
                 var (named, rms) = Run(Plant(variant.Overrides), trials, variant.Unread);
-                return [variant.Name, .. Errors.Keys.Select(tag => $"{100 * named[tag]:0.0}"), $"{100 * named.ExceptBy(Errors.Keys, x => x.Key).Max(x => x.Value):0.0}", $"{rms:0.00}"];
+                var worst = named.ExceptBy(Errors.Keys, x => x.Key).MaxBy(x => x.Value);
+                return [variant.Name, .. Errors.Keys.Select(tag => $"{100 * named[tag]:0.0}"), $"{100 * worst.Value:0.0}{(worst.Value > 0 ? $" ({worst.Key})" : "")}", $"{rms:0.00}"];
             }).ToList().Append(["Published", .. Errors.Values.Select(error => $"{100 * error.Published:0.0}"), "8.4", ""]));
     }
 

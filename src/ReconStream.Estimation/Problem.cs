@@ -150,7 +150,16 @@ internal sealed class Problem
         List<int> rows = [.. biases.SelectMany((sensors, set) => sensors.Select(x => system.SensorRow(set, x.sensor)))];
         var views = new DataSetViews(
             structure, observations, system.With([.. rows.Select(row => new Direction([(row, 1)]))]), [.. outcome.Point, .. rows.Select(row => shortfall[row])], biases);
-        return new Answer(views, [.. views.Problems.Select((problem, set) => Diagnosis.Given(new FaultSpace(problem, settings.Leaks), biases[set]))]);
+        return new Answer(views, [.. views.Problems.Select((problem, set) => Blame(new FaultSpace(problem, settings.Leaks), biases[set]))]);
+    }
+
+    /// <summary>A bound can push an estimate away from a good reading, so a sensor there is named only if the balances also accuse it.</summary>
+    private static Diagnosis Blame(FaultSpace space, IEnumerable<(FaultKind, int)> discounted)
+    {
+        var (all, problem) = (Diagnosis.Given(space, discounted), space.Problem);
+        bool IsExcused(Fault fault, int k) => fault.Direction.Terms[0].Row is var row && problem.System.ColumnsOf(row) is [var column]
+            && problem.System.IsAtBound(column, problem.At.Point) && !ContaminatedLoss.Fixed.Discounts(all.Reported.Sizes[k] * fault.Sigma / problem.Observations.Sigma[row]);
+        return all.Faults.Where(IsExcused).ToList() is [_, ..] excused ? Diagnosis.Given(space, all.Faults.Except(excused).Select(fault => (fault.Kind, fault.Place))) : all;
     }
 
     private sealed record Answer(DataSetViews Views, IReadOnlyList<Diagnosis> Diagnoses);

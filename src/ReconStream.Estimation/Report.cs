@@ -131,7 +131,7 @@ internal sealed class Report
         var threshold = FaultSpace.Threshold(flowsheet.Settings.Alpha / 10, held.Length);
         double Strain(int j) => classes[j] != VariableClass.Unobservable && variance[j] > 0 ? held[j] * held[j] / variance[j] : 0;
         var strained = Enumerable.Range(0, held.Length).Where(j => Strain(j) > threshold).ToList();
-        bool IsAtBound(int j) => point[j] == problem.System.Columns[j].Min || point[j] == problem.System.Columns[j].Max;
+        bool IsAtBound(int j) => problem.System.IsAtBound(j, point);
         var (columns, atBounds) = (problem.System.Columns, strained.FindAll(IsAtBound));
 
         // The bound may be on an unobservable variable, which shows only through those that it displaces.

@@ -176,6 +176,8 @@ internal sealed class EquationSystem
         return (values, template with { Value = slopes });
     }
 
+    public bool IsAtBound(int column, double[] point) => point[column] == Columns[column].Min || point[column] == Columns[column].Max;
+
     public double[] Clamp(double[] point) => [.. point.Select((x, j) => Math.Clamp(x, Columns[j].Min, Columns[j].Max))];
 
     private int SlackRow(int set, int slack) => SensorRow(set, Flowsheet.Sensors.Count + slack);

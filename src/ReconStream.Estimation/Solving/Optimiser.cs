@@ -19,6 +19,7 @@ internal sealed record Outcome(Status Status, double[] Point, string? Message = 
 internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.UsualSwaps)
 {
     private const double SufficientDecrease = 1e-4;
+    private const int PlainIterations = 4;
     private const double ShortestStep = 1e-9;
 
     private SaddleLayout? layout;
@@ -38,7 +39,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
             layout = new SaddleLayout(at.Jacobian, observations.Kinds, system.IsDirect, system.Couplings, null, null);
         int[] side = [.. at.Point.Select((x, j) => layout.IsMeasured[j] && x == system.Columns[j].Min ? -1 : 0)];
         var (merit, given) = (new Merit(observations), observations);
-        var (damping, iteration) = (0.0, 0);
+        var (damping, iteration, length, before) = (0.0, 0, 1.0, default(double[]));
         while (iteration++ < iterations && damping < 1e6)
         {
             if (reweigh is not null)
@@ -59,9 +60,9 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
                     return Failure(Status.Infeasible, full, $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds");
             }
 
-            var (next, length) = Search(observations, merit, at, step, full);
+            var first = iteration > PlainIterations && damping == 0 ? Extrapolation(before!, step.Step, length, at.Scales) : 1;
+            (before, (at, length)) = (step.Step, system.IsLinear && first == 1 ? (full, 1) : Search(observations, merit, at, step, first == 1 ? full : null, first));
             damping = length >= 0.5 ? (damping < 1e-5 ? 0 : damping / 10) : length < 0.01 ? Math.Max(damping * 30, 1e-4) : damping;
-            at = next;
         }
 
         return Failure(Status.NotConverged, at, $"No solution after {iteration - 1} iterations");
@@ -81,19 +82,30 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         return Enumerable.Range(0, step.Length).All(j => Math.Abs(step[j]) <= (Math.Sqrt(tolerance) * 10 * at.Scales.Column[j]) + (1e-9 * Math.Abs(at.Point[j])));
     }
 
-    private (Iterate Next, double Length) Search(Observations observations, Merit merit, Iterate at, BoundedStep step, Iterate full)
+    /// <summary>
+    /// With large residuals Gauss-Newton steps creep or swing along one line. Two in a row show where on it they would end
+    /// (Irons and Tuck 1969).
+    /// </summary>
+    private static double Extrapolation(double[] before, double[] now, double lengthBefore, Scales scales)
     {
-        if (system.IsLinear)
-            return (full, 1);
+        double Product(double[] a, double[] b) => a.Select((x, j) => x / scales.Column[j] * (b[j] / scales.Column[j])).Sum();
+        var ratio = Product(before, now) / Product(before, before);
+        var isAligned = ratio * Product(before, now) > 0.9 * Product(now, now);
+        return isAligned && Math.Abs(ratio) > 0.3 && ratio < 1 ? Math.Clamp(lengthBefore / (1 - ratio), 0.1, 20) : 1;
+    }
+
+    /// <param name="first">The first length to try, and <paramref name="known"/> the point that it leads to, if that is known.</param>
+    private (Iterate Next, double Length) Search(Observations observations, Merit merit, Iterate at, BoundedStep step, Iterate? known, double first)
+    {
         merit.Reweigh(at, step.Multipliers);
         double[] predicted = [.. at.Shortfall.Select((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, step.Step))];
         var (before, noise) = (merit.Of(at.Shortfall), merit.RoundingAt(at));
         var promised = Math.Max(before - merit.Of(predicted), 0);
         bool Accepts(Iterate trial, double length) =>
-            trial.IsDefined && merit.Of(trial.Shortfall) <= before - (SufficientDecrease * length * promised) + noise;
+            trial.IsDefined && merit.Of(trial.Shortfall) <= before - (SufficientDecrease * Math.Min(length, 1) * promised) + noise;
 
-        var trial = full;
-        for (var length = 1.0; length > ShortestStep; trial = Move(observations, at, step.Step, length /= 2))
+        var trial = known ?? Move(observations, at, step.Step, first);
+        for (var length = first; length > ShortestStep; trial = Move(observations, at, step.Step, length /= 2))
         {
             if (Accepts(trial, length))
                 return (trial, length);
@@ -101,7 +113,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
                 continue;
 
             // A good step along a curved equation leaves it slightly, so return to it before judging.
-            var curvature = trial.Shortfall.Select((shortfall, row) => shortfall - at.Shortfall[row] - (length * (predicted[row] - at.Shortfall[row])));
+            var curvature = trial.Shortfall.Select((shortfall, row) => shortfall - at.Shortfall[row] - (Math.Min(length, 1) * (predicted[row] - at.Shortfall[row])));
             var corrected = Move(observations, trial, step.Correction([.. curvature]), 1, at.Scales);
             if (Accepts(corrected, length))
                 return (corrected, length);
@@ -131,7 +143,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         if (rows.Count == 0)
             return new Outcome(status, at.Point, $"{what}. Give the unmeasured variables a guess.");
         var worst = rows.MaxBy(row => Math.Abs(at.Shortfall[row]) / at.Scales.Row[row]);
-        var held = system.ColumnsOf(worst).ToArray().Where(j => at.Point[j] == system.Columns[j].Min || at.Point[j] == system.Columns[j].Max)
+        var held = system.ColumnsOf(worst).ToArray().Where(j => system.IsAtBound(j, at.Point))
             .Select(j => system.Columns[j].Name).ToList();
         return new Outcome(status, at.Point,
             $"{what}: the worst equation is {system.Describe(worst)}, with a residual of {Literals.Format(-at.Shortfall[worst])}"

@@ -271,7 +271,8 @@ internal sealed class Elimination
             queue.Enqueue(column, Priority(column));
     }
 
-    private long Priority(int column) => ((long)counts[column] << 32) | (uint)column;
+    /// <summary>A column that was ever in many rows, such as a shared parameter's, goes last however few are left.</summary>
+    private long Priority(int column) => (columns[column]!.Count > SaddleLayout.Crowded ? 1L << 62 : 0) | ((long)counts[column] << 32) | (uint)column;
 
     /// <param name="Size">The largest term that went into the value.</param>
     private readonly record struct Entry(int Column, double Value, double Size);

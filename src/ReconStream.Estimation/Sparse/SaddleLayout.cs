@@ -16,7 +16,7 @@ namespace ReconStream.Estimation.Sparse;
 internal sealed class SaddleLayout
 {
     /// <summary>A column in more rows than this goes last, so that it does not couple them all.</summary>
-    private const int Crowded = 16;
+    public const int Crowded = 16;
 
     private readonly RowKind[] kinds;
     private readonly bool[]? estimated;
