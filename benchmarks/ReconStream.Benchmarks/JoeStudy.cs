@@ -112,7 +112,7 @@ internal static class JoeStudy
             JointEstimator.Estimate(plant, [.. data.Select(set => set.Readings)]);
             return Stopwatch.GetElapsedTime(start).TotalMilliseconds / sets;
         }).Median();
-        PerSet(1000);
+        PerSet(300);
         var baseline = PerSet(100);
         Markdown.Table(output, "Median time for each data set:", ["100 sets", "1,000 sets", "10,000 sets"],
             [[$"{baseline:0.0} ms", $"{PerSet(1000) / baseline:0.0} times", $"{PerSet(10_000) / baseline:0.0} times"]]);

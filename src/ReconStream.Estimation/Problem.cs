@@ -9,6 +9,7 @@ namespace ReconStream.Estimation;
 internal sealed class Problem
 {
     private const int MostRounds = 4;
+    private const int PilotIterations = 8;
 
     private readonly Structure structure;
     private readonly EquationSystem system;
@@ -52,7 +53,7 @@ internal sealed class Problem
     public IEnumerable<(int Sensor, double Residual)> Residuals()
     {
         var pilot = Pilot();
-        return pilot.FromAfar(Raw.Point) is { IsOk: true } outcome
+        return pilot.FromAfar(Raw.Point, PilotIterations) is { IsOk: true } outcome
             ? pilot.Residuals(outcome.Point).Select(x => (x.Sensor, x.Residual * losses![x.Sensor].Spread))
             : [];
     }
@@ -88,7 +89,7 @@ internal sealed class Problem
     /// </summary>
     private IEnumerable<double[]> Origins()
     {
-        if (system.Sets > 1 && Pilot().FromAfar(Raw.Point) is { IsOk: true } robust)
+        if (system.Sets > 1 && Pilot().FromAfar(Raw.Point, PilotIterations) is { IsOk: true } robust)
             yield return robust.Point;
         if (system.Sets == 1 && StartPoint.FromReadings(system, observations, Raw.IsOk ? Raw.Point : start) is var read && new Iterate(system, observations, read).IsDefined)
             yield return read;

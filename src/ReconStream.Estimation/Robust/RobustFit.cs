@@ -8,6 +8,7 @@ namespace ReconStream.Estimation.Robust;
 /// <param name="losses">By sensor.</param>
 internal sealed class RobustFit(EquationSystem system, Observations declared, IReadOnlyList<Loss> losses)
 {
+    private const int MostIterations = 100;
     private const double HuberCorner = 1;
 
     /// <summary>A residual tells of its sensor's own noise only if at least this share of its variance is that.</summary>
@@ -16,12 +17,14 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
     private readonly Optimiser optimiser = new(system);
 
     /// <summary>The losses are not convex, so the way to them leads through Huber's, which is.</summary>
-    public Outcome FromAfar(double[] start) => From(optimiser.Minimise(declared, start, tolerance: 0.02, iterations: 25, shortfall =>
-        Reweigh(shortfall, (_, z) => (Math.Min(1, HuberCorner / Math.Abs(z)), 1))).Point);
+    /// <param name="iterations">The most for each of the two stages. A few suffice to tell outliers from the rest.</param>
+    public Outcome FromAfar(double[] start, int iterations = MostIterations) => From(
+        optimiser.Minimise(declared, start, tolerance: 0.02, Math.Min(iterations, 25), shortfall => Reweigh(shortfall, (_, z) => (Math.Min(1, HuberCorner / Math.Abs(z)), 1))).Point,
+        iterations);
 
-    public Outcome From(double[] start)
+    public Outcome From(double[] start, int iterations = MostIterations)
     {
-        var outcome = optimiser.Minimise(declared, start, tolerance: 1e-6, iterations: 150, Reweigh);
+        var outcome = optimiser.Minimise(declared, start, tolerance: 1e-6, iterations, Reweigh);
 
         // Reweighting can creep along a flat valley. The weights reached by then still give a point that satisfies the model.
         return outcome.Status == Status.NotConverged ? optimiser.Minimise(Reweigh(Shortfall(outcome.Point)), outcome.Point) : outcome;

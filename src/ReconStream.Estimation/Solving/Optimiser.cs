@@ -20,6 +20,8 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
 {
     private const double SufficientDecrease = 1e-4;
     private const int PlainIterations = 4;
+    private const int Patience = 50;
+    private const double NothingGained = 1e-7;
     private const double ShortestStep = 1e-9;
 
     private SaddleLayout? layout;
@@ -55,11 +57,14 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
             if (damping == 0 && step.IsOptimal && full.IsDefined && IsSmall(observations, at, step.Step, tolerance))
             {
                 if (full.WorstEquation() is not { } worst)
-                    return new Outcome(Status.Ok, full.Point) { SumOfSquares = observations.SumOfSquares()(full.Shortfall) };
+                    return Success(observations, full);
                 if (Math.Abs(at.Shortfall[worst] - at.Jacobian.RowTimes(worst, step.Step)) > 0.99 * Math.Abs(at.Shortfall[worst]))
                     return Failure(Status.Infeasible, full, $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds");
             }
 
+            // A variable that the data hardly bear on can creep for ever while the fit gains nothing. Its sigma will say so.
+            if (iteration > Patience && step.IsOptimal && full.IsDefined && Moves(observations, at, step.Step) < NothingGained && full.WorstEquation() is null)
+                return Success(observations, full);
             var first = iteration > PlainIterations && damping == 0 ? Extrapolation(before!, step.Step, length, at.Scales) : 1;
             (before, (at, length)) = (step.Step, system.IsLinear && first == 1 ? (full, 1) : Search(observations, merit, at, step, first == 1 ? full : null, first));
             damping = length >= 0.5 ? (damping < 1e-5 ? 0 : damping / 10) : length < 0.01 ? Math.Max(damping * 30, 1e-4) : damping;
@@ -67,6 +72,12 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
 
         return Failure(Status.NotConverged, at, $"No solution after {iteration - 1} iterations");
     }
+
+    private static Outcome Success(Observations observations, Iterate at) => new(Status.Ok, at.Point) { SumOfSquares = observations.SumOfSquares()(at.Shortfall) };
+
+    /// <summary>The sum of squares of what a step does to the reconciled readings.</summary>
+    private static double Moves(Observations observations, Iterate at, double[] step) =>
+        observations.SumOfSquares()([.. at.Shortfall.Select((_, row) => at.Jacobian.RowTimes(row, step))]);
 
     private static bool IsSmall(Observations observations, Iterate at, double[] step, double tolerance)
     {

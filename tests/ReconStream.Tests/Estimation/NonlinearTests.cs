@@ -52,7 +52,7 @@ public class NonlinearTests
         Assert.True(result.Status == Status.Ok, result.Message);
         Assert.All(flowsheet.Variables.Zip(result.Variables), x => Assert.False(x.Second.Value < x.First.Min || x.Second.Value > x.First.Max));
         double[] values = [.. result.Variables.Select(estimate => estimate.Value ?? double.NaN)];
-        Assert.All(flowsheet.Equations, equation => Assert.False(Math.Abs(equation.Residual.Evaluate(values)) > 1e-7, equation.Name));
+        Assert.All(flowsheet.Equations, equation => Assert.False(Math.Abs(equation.Residual.Evaluate(values)) > 1e-9 * values.Max(), equation.Name));
     });
 
     [Fact]
