@@ -3,7 +3,7 @@ WORKDIR /source
 COPY .editorconfig Directory.*.props global.json ./
 COPY examples examples
 COPY src src
-RUN dotnet publish src/ReconStream.Cli --use-current-runtime --self-contained false --output /app
+RUN dotnet publish src/ReconStream.Cli --output /app
 
 FROM mcr.microsoft.com/dotnet/runtime:10.0.0
 COPY --from=build /app /app

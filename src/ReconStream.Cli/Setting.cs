@@ -28,7 +28,7 @@ internal static class Settings
     public static readonly Setting TimeZone = new("timezone", "ZONE", "The zone of times that carry none, such as Europe/Berlin. The default is UTC.");
     public static readonly Setting Seed = new("seed", "N", "The seed of the simulation. The default is 1.");
 
-    public static readonly Setting Method = new("method", "wls|contaminated|generalized-t", "Overrides the model's method.");
+    public static readonly Setting Method = new("method", "wls|contaminated|generalized-t|bounded", "Overrides the model's method.");
     public static readonly Setting Detect = new("detect", "best|mcglr|mubet|none", "Overrides how gross errors are found.");
     public static readonly Setting Leaks = new("leaks", "true|false", "Overrides whether leaks are looked for.");
     public static readonly Setting Alpha = new("alpha", "P", "Overrides the chance of a false detection in one reconciliation.");

@@ -1,3 +1,4 @@
+using ReconStream.Estimation.Bounded;
 using ReconStream.Estimation.Robust;
 using ReconStream.Modeling;
 
@@ -13,6 +14,7 @@ public sealed class CycleReconciler(Flowsheet flowsheet)
 
     private readonly int horizon = flowsheet.Variables.Any(variable => variable.IsParameter) ? flowsheet.Settings.Horizon : 1;
     private readonly ErrorModel? errors = ErrorModel.For(flowsheet);
+    private readonly BoundedReconciler? bounded = BoundedReconciler.For(flowsheet);
     private readonly Queue<double>[] residuals = [.. flowsheet.Sensors.Where(_ => flowsheet.Settings.IsAdaptive).Select(_ => new Queue<double>())];
     private readonly Structure single = new(flowsheet, sets: 1);
     private List<IReadOnlyList<Measurement?>> recent = [];
@@ -24,6 +26,8 @@ public sealed class CycleReconciler(Flowsheet flowsheet)
     /// <param name="readings">By sensor; null where there is none.</param>
     public Reconciliation Reconcile(IReadOnlyList<Measurement?> readings)
     {
+        if (bounded is not null)
+            return bounded.Reconcile(readings);
         List<IReadOnlyList<Measurement?>> sets = [.. recent.TakeLast(horizon - 1), readings];
         if (sets.Count > 1 && joint?.System.Sets != sets.Count)
             joint = new Structure(flowsheet, sets.Count, overlapping: true);

@@ -1,3 +1,4 @@
+using ReconStream.Estimation.Bounded;
 using ReconStream.Estimation.Robust;
 using ReconStream.Modeling;
 
@@ -8,7 +9,9 @@ public sealed class Reconciler(Flowsheet flowsheet)
 {
     private readonly Structure structure = new(flowsheet, sets: 1);
     private readonly ErrorModel? errors = ErrorModel.For(flowsheet);
+    private readonly BoundedReconciler? bounded = BoundedReconciler.For(flowsheet);
 
     /// <param name="readings">By sensor; null where there is none.</param>
-    public Reconciliation Reconcile(IReadOnlyList<Measurement?> readings) => new Problem(structure, [readings], errors?.Losses, null).Solve()[0];
+    public Reconciliation Reconcile(IReadOnlyList<Measurement?> readings) =>
+        bounded?.Reconcile(readings) ?? new Problem(structure, [readings], errors?.Losses, null).Solve()[0];
 }

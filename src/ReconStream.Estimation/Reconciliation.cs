@@ -1,3 +1,4 @@
+using ReconStream.Estimation.Bounded;
 using ReconStream.Modeling;
 
 namespace ReconStream.Estimation;
@@ -32,6 +33,9 @@ public sealed record Reconciliation
 
     /// <summary>Whether there are more explanations than are listed.</summary>
     public bool AlternativesTruncated { get; init; }
+
+    /// <summary>Whether the variables' ranges are exact, as for a linear model; null if there are none.</summary>
+    public bool? RangesAreExact { get; init; }
 
     /// <summary>The faults that would have shown in these data. The absence of any other proves nothing.</summary>
     public IReadOnlyList<FaultName> Tested { get; init; } = [];
@@ -69,7 +73,14 @@ public enum VariableClass
 }
 
 /// <summary>Value and sigma are null exactly when the variable is unobservable.</summary>
-public readonly record struct VariableEstimate(double? Value, double? Sigma, VariableClass Class);
+public readonly record struct VariableEstimate(double? Value, double? Sigma, VariableClass Class)
+{
+    /// <summary>Over all values that the bounds allow; null unless the method is bounded.</summary>
+    public Interval? Range { get; init; }
+
+    /// <summary>Its side of the inner box, if that was asked for and the variable is one of the independent ones.</summary>
+    public Interval? Inner { get; init; }
+}
 
 public enum SensorState
 {
@@ -111,15 +122,24 @@ public enum FaultKind
 
     /// <summary>Positive when material is lost.</summary>
     Leak,
+
+    /// <summary>An equation that does not hold: its left side minus its right.</summary>
+    Equation,
 }
 
-/// <param name="At">A sensor's tag or a unit's name.</param>
+/// <param name="At">A sensor's tag or the name of a unit or an equation.</param>
 public readonly record struct FaultName(FaultKind Kind, string At)
 {
-    public override string ToString() => Kind == FaultKind.Bias ? $"a bias in {At}" : $"a leak at {At}";
+    public override string ToString() => Kind switch
+    {
+        FaultKind.Bias => $"a bias in {At}",
+        FaultKind.Leak => $"a leak at {At}",
+        _ => $"an error in equation {At}",
+    };
 }
 
-public sealed record GrossError(FaultName Fault, double Size, double Sigma);
+/// <param name="Sigma">Null for the bounded method, whose size is the least by which a bound must be exceeded.</param>
+public sealed record GrossError(FaultName Fault, double Size, double? Sigma);
 
 /// <param name="IsEquivalent">True if no data at one instant could tell it from the reported explanation; false for a near tie.</param>
 public sealed record Alternative(bool IsEquivalent, IReadOnlyList<GrossError> GrossErrors);

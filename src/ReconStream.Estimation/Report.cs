@@ -22,13 +22,14 @@ internal sealed class Report
     /// <param name="point">The solution, followed by the sizes of the reported faults if it has them.</param>
     /// <param name="raw">The problem at the uncompensated solution, if that is not where the diagnosis was made.</param>
     /// <param name="variances">Those of a larger problem of which this data set is a part.</param>
-    public Report(Diagnosis diagnosis, double[] point, Linearisation? raw = null, double[]? variances = null)
+    /// <param name="watchesBounds">False if the point is not a fit, so that its distance from one says nothing of the bounds.</param>
+    public Report(Diagnosis diagnosis, double[] point, Linearisation? raw = null, double[]? variances = null, bool watchesBounds = true)
     {
         (this.diagnosis, this.point, problem) = (diagnosis, point, diagnosis.Space.Problem);
         flowsheet = problem.System.Flowsheet;
         variance = [.. (variances ?? diagnosis.Variances()).Zip(diagnosis.Doubts(), (own, doubt) => own + doubt)];
         classes = Classify(problem);
-        var strains = StrainedBounds();
+        var strains = watchesBounds ? StrainedBounds() : [];
         var dof = (raw ?? problem).Rank.DegreesOfFreedom + strains.Count;
         globalTest = new GlobalTest((raw ?? problem).Statistic + strains.Sum(), dof, ChiSquaredLimit(dof, flowsheet.Settings.Alpha));
         if (diagnosis.Reported.Faults.Length >= Mcglr.MostFaults)
@@ -57,14 +58,17 @@ internal sealed class Report
         Sensors = [.. Enumerable.Range(0, system.Flowsheet.Sensors.Count).Select(s => Sensor(observations, system.SensorRow(set, s), null, SensorState.Ok))],
     };
 
+    public static Dictionary<FaultName, SensorState> StatesOf(IEnumerable<GrossError> reported, IEnumerable<IEnumerable<GrossError>> alternatives) =>
+        reported.Select(error => (error.Fault, SensorState.Suspect)).Concat(alternatives.SelectMany(errors => errors).Select(error => (error.Fault, SensorState.Doubtful)))
+            .DistinctBy(x => x.Fault).ToDictionary();
+
     public Reconciliation Result()
     {
         var system = problem.System;
         List<GrossError> errors =
             [.. diagnosis.Reported.GrossErrors(diagnosis.Space).Select((error, k) => variance.Length + k < point.Length ? error with { Size = point[variance.Length + k] } : error)];
         List<Alternative> alternatives = [.. diagnosis.Alternatives.Select(x => new Alternative(x.IsEquivalent, [.. x.Explanation.GrossErrors(diagnosis.Space)]))];
-        var states = errors.Select(e => (e, SensorState.Suspect)).Concat(alternatives.SelectMany(x => x.GrossErrors).Select(e => (e, SensorState.Doubtful)))
-            .DistinctBy(x => x.e.Fault).ToDictionary(x => x.e.Fault, x => x.Item2);
+        var states = StatesOf(errors, alternatives.Select(x => x.GrossErrors));
         return new Reconciliation
         {
             Status = Status.Ok,

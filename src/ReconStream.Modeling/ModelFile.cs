@@ -32,7 +32,13 @@ public static partial class ModelFile
         var compiler = new FormulaCompiler(variables.Index, variables.Constants, findings);
         var equations = EquationReader.Read(file["equations"], compiler, findings);
         var sensors = new SensorReader(file, compiler, findings);
-        var settings = ReadSettings(file["reconcile"], findings);
+        var settings = (overrides ?? new Overrides()).ApplyTo(ReadSettings(file["reconcile"], findings));
+        if (settings.Method == Method.Bounded && sensors.Sensors.FindAll(sensor => sensor.Accuracy.Kind != AccuracyKind.Bound) is [var first, ..] unbounded)
+        {
+            findings.Warn(first.Line, $"the method is bounded, and 3 sigmas stand in for the bound of {List(unbounded.ConvertAll(sensor => sensor.Tag), 4)}",
+                "Give each a 'bound', or the ranges are no guarantee.");
+        }
+
         var labelled = MeasurementUnits.Resolve(variables.Variables, sensors.Sensors, topology, findings);
         if (labelled.Count == 0 && findings.Count == 0)
             findings.Add(root.Line, "the model has nothing to reconcile", "Add 'streams' or 'variables'.");
@@ -48,7 +54,7 @@ public static partial class ModelFile
             Equations = [.. topology.Balances, .. equations],
             Sensors = sensors.Sensors,
             Correlations = sensors.Correlations,
-            Settings = overrides?.ApplyTo(settings) ?? settings,
+            Settings = settings,
             Warnings = findings.Warnings,
         };
     }
@@ -81,7 +87,7 @@ public static partial class ModelFile
     private static ReconcileSettings ReadSettings(YamlValue? section, Findings findings)
     {
         var fields = new Fields(section, "'reconcile'",
-            ["method", "detect", "leaks", "alpha", "every", "window", "lateness", "stale_after", "horizon", "adapt"], findings);
+            ["method", "detect", "leaks", "alpha", "every", "window", "lateness", "stale_after", "horizon", "adapt", "inner_box"], findings);
         var defaults = new ReconcileSettings();
         var settings = new Overrides(
             fields.Choice<Method>("method"),
@@ -90,6 +96,7 @@ public static partial class ModelFile
             fields.Number("alpha", ReconcileSettings.IsValidAlpha, "a probability between 0 and 1")).ApplyTo(defaults) with
         {
             Adapt = fields.Flag("adapt"),
+            InnerBox = fields.Flag("inner_box") ?? false,
             Every = fields.Duration("every") ?? defaults.Every,
             Window = fields.Duration("window") ?? defaults.Window,
             Lateness = fields.Duration("lateness", mayBeZero: true) ?? defaults.Lateness,

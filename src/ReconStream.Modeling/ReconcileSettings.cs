@@ -9,6 +9,8 @@ public enum Method
 
     [JsonStringEnumMemberName("generalized-t")]
     GeneralizedT,
+
+    Bounded,
 }
 
 public enum Detection
@@ -42,7 +44,10 @@ public sealed record ReconcileSettings
     /// <summary>Whether a robust method fits its distribution to each sensor; null leaves it to the method.</summary>
     public bool? Adapt { get; init; }
 
-    public bool IsAdaptive => Method != Method.Wls && (Adapt ?? Method == Method.GeneralizedT);
+    public bool IsAdaptive => Method is Method.Contaminated or Method.GeneralizedT && (Adapt ?? Method == Method.GeneralizedT);
+
+    /// <summary>Whether the bounded method also gives a box of independent intervals.</summary>
+    public bool InnerBox { get; init; }
 
     /// <summary>How many cycles share their parameters.</summary>
     public int Horizon { get; init; } = 10;

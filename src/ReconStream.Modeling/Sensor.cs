@@ -45,12 +45,27 @@ public readonly record struct Amount(double Value, bool IsRelative)
 /// <param name="Floor">The least sigma.</param>
 public sealed record Accuracy(AccuracyKind Kind, Amount Amount, double Floor = 0)
 {
-    /// <summary>The sigma of a reading. A bound counts as the half-width of a uniform distribution.</summary>
+    /// <summary>For an asymmetric bound, how far above the reading the truth can be. <see cref="Amount"/> is then how far below.</summary>
+    public Amount? Above { get; init; }
+
+    /// <summary>How far below and above a reading the truth can be. Without a bound, that is taken as 3 sigmas.</summary>
+    public (double Below, double Above) BoundsAt(double reading)
+    {
+        if (Kind != AccuracyKind.Bound)
+            return (3 * SigmaAt(reading), 3 * SigmaAt(reading));
+        var (below, above) = (Amount.At(reading), (Above ?? Amount).At(reading));
+        var widening = Math.Max((Math.Sqrt(3) * Floor) - ((below + above) / 2), 0);
+        return (below + widening, above + widening);
+    }
+
+    /// <summary>The sigma of a reading. Within a bound, the error counts as uniform.</summary>
     public double SigmaAt(double reading) => Math.Max(Floor, Kind switch
     {
         AccuracyKind.Sigma => Amount.At(reading),
         AccuracyKind.Ci95 => Amount.At(reading) / 1.96,
-        AccuracyKind.Bound => Amount.At(reading) / Math.Sqrt(3),
+        AccuracyKind.Bound => RootMeanSquare(Amount.At(reading), (Above ?? Amount).At(reading)),
         _ => 0,
     });
+
+    private static double RootMeanSquare(double below, double above) => Math.Sqrt(((below * below) - (below * above) + (above * above)) / 3);
 }

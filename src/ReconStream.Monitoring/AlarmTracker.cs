@@ -20,7 +20,7 @@ public sealed class AlarmTracker
     /// <returns>The alarms that changed in this cycle.</returns>
     public IReadOnlyList<Alarm> Advance(Flowsheet flowsheet, DateTime time, Reconciliation result)
     {
-        if (result.Status != Status.Ok)
+        if (result.Status != Status.Ok && result.GrossErrors.Count == 0)
             return [];
         List<IReadOnlyList<GrossError>> explanations = [result.GrossErrors, .. result.Alternatives.Select(alternative => alternative.GrossErrors)];
         var isGap = time - previousCycle > flowsheet.Settings.Window + flowsheet.Settings.Every;
@@ -58,7 +58,7 @@ public sealed class AlarmTracker
         {
             // A fault that could not have shown, as when a meter is silent, is not thereby mended.
             var exists = fault.Kind == FaultKind.Bias ? AlarmWording.SensorOf(flowsheet, fault) is not null
-                : flowsheet.Settings.Leaks && flowsheet.Units.Any(unit => unit.Name == fault.At);
+                : fault.Kind == FaultKind.Leak && flowsheet.Settings.Leaks && flowsheet.Units.Any(unit => unit.Name == fault.At);
             alarm.Absent = chosen.Any(error => error.Fault == fault) || (exists && !result.Tested.Contains(fault))
                 ? null
                 : (alarm.Absent?.Since ?? time, (alarm.Absent?.Cycles ?? 0) + 1);
@@ -72,7 +72,7 @@ public sealed class AlarmTracker
         if (standing.TryGetValue(error.Fault, out var alarm))
         {
             alarm.Error = error;
-            var moved = Math.Abs(error.Size - alarm.AnnouncedSize) > Math.Max(Math.Abs(alarm.AnnouncedSize) / 2, 3 * error.Sigma);
+            var moved = Math.Abs(error.Size - alarm.AnnouncedSize) > Math.Max(Math.Abs(alarm.AnnouncedSize) / 2, 3 * error.Sigma ?? 0);
             alarm.AnnouncedSize = moved ? error.Size : alarm.AnnouncedSize;
             return moved ? AlarmEvent.Updated : null;
         }

@@ -13,10 +13,15 @@ internal static class AlarmWording
     public static string Standing(Flowsheet flowsheet, GrossError error, DateTime since, IReadOnlyList<FaultName> rivals)
     {
         var (at, unit) = (error.Fault.At, UnitOf(flowsheet, error.Fault));
-        var size = $"{Literals.Rounded(Math.Abs(error.Size), error.Sigma)}{(unit is null ? "" : $" {unit}")} (sigma {Literals.Rounded(error.Sigma, error.Sigma)})";
-        var what = error.Fault.Kind == FaultKind.Bias
-            ? $"{at} has read {size} too {(error.Size > 0 ? "high" : "low")}"
-            : $"{at} has {(error.Size > 0 ? "lost" : "gained")} {size}";
+        var amount = $"{Literals.Rounded(Math.Abs(error.Size), error.Sigma ?? Math.Abs(error.Size) / 10)}{(unit is null ? "" : $" {unit}")}";
+        var size = error.Sigma is { } sigma ? $"{amount} (sigma {Literals.Rounded(sigma, sigma)})" : $"at least {amount} more than the bounds allow";
+        var what = error.Fault.Kind switch
+        {
+            FaultKind.Bias when error.Sigma is null => $"{at} has read too {(error.Size > 0 ? "high" : "low")} by {size}",
+            FaultKind.Bias => $"{at} has read {size} too {(error.Size > 0 ? "high" : "low")}",
+            FaultKind.Leak => $"{at} has {(error.Size > 0 ? "lost" : "gained")} {size}",
+            _ => $"Equation {at} has been out by {size}",
+        };
         var others = string.Join(", or ", rivals.Take(MostRivals)) + (rivals.Count > MostRivals ? $", or {rivals.Count - MostRivals} more" : "");
         return $"{what} since {Literals.Format(since)}.{(rivals.Count > 0 ? $" It could instead involve {others}." : "")}"
             + (SensorOf(flowsheet, error.Fault)?.Asset is { } asset ? $" Inspect {Spelling.Printable(asset)}." : "");

@@ -23,7 +23,13 @@ public sealed class CsvView(TextWriter output) : IResultView, IDisposable
         if (result.GlobalTest is { } test)
             Row("global_test", test.Passed ? "passed" : "failed", test.Statistic, null, $"{test.DegreesOfFreedom} dof, threshold {Literals.Format(test.Threshold)}");
         foreach (var (variable, estimate) in flowsheet.Variables.Zip(result.Variables))
+        {
             Row("variable", variable.Name, estimate.Value, estimate.Sigma, Keyword.Of(estimate.Class));
+            (string, double?)[] ends = [("min", estimate.Range?.Min), ("max", estimate.Range?.Max), ("inner_min", estimate.Inner?.Min), ("inner_max", estimate.Inner?.Max)];
+            foreach (var (kind, end) in ends.Where(x => double.IsFinite(x.Item2 ?? double.NaN)))
+                Row(kind, variable.Name, end, null, result.RangesAreExact == true ? "exact" : "approximate");
+        }
+
         foreach (var (sensor, estimate) in flowsheet.Sensors.Zip(result.Sensors))
             Row("sensor", sensor.Tag, estimate.Measured, estimate.Sigma, Keyword.Of(estimate.State));
         Errors(result.GrossErrors, "reported");

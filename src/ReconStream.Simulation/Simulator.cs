@@ -43,16 +43,27 @@ public static class Simulator
             {
                 var value = sensor.Measures.Evaluate(truth);
                 var sigma = sensor.Accuracy.Kind == AccuracyKind.Auto ? UndeclaredNoise * Math.Abs(value) : sensor.Accuracy.SigmaAt(value);
-
-                // A bounded error is uniform, so that it really stays within its bound.
-                var error = sensor.Accuracy.Kind == AccuracyKind.Bound ? Math.Sqrt(3) * ((2 * Normal.CDF(0, 1, errors[s])) - 1) : errors[s];
+                var error = sensor.Accuracy.Kind == AccuracyKind.Bound ? BoundedError(sensor.Accuracy, value, Normal.CDF(0, 1, errors[s])) : sigma * errors[s];
                 var spike = random.NextDouble() < scenario.Spikes ? Math.CopySign(SmallestSpike * (1 + (2 * random.NextDouble())), error) : 0;
                 var bias = biases[sensor.Tag].Where(fault => fault.IsActive(elapsed)).Sum(fault => fault.Size.At(value));
-                readings[s] = new Reading(sensor.Tag, time, value + bias + (sigma * ((scenario.Noise * error) + spike)));
+                readings[s] = new Reading(sensor.Tag, time, value + bias + (scenario.Noise * error) + (sigma * spike));
             }
 
             yield return new Instant(time, truth, readings);
         }
+    }
+
+    /// <summary>An error at a given place between the bounds. A percentage is of the reading, which itself depends on the error.</summary>
+    private static double BoundedError(Accuracy accuracy, double truth, double place)
+    {
+        var error = 0.0;
+        for (var round = 0; round < 8; round++)
+        {
+            var (below, above) = accuracy.BoundsAt(truth + error);
+            error = double.Lerp(-above, below, place);
+        }
+
+        return error;
     }
 
     private static double[] Errors(int count, List<(IReadOnlyList<int> Members, Matrix<double> Factor)> groups, Random random)

@@ -1,4 +1,5 @@
 using ReconStream.Estimation;
+using ReconStream.Modeling;
 using ReconStream.Modeling.Input;
 using ReconStream.Pipeline;
 
@@ -16,6 +17,8 @@ internal static class EstimateCommand
     private static Task Run(Invocation invocation)
     {
         var data = new DataSets(invocation);
+        if (data.Flowsheet.Settings.Method == Method.Bounded)
+            throw new InputException("reconstream estimate", 0, "the bounded method treats each time on its own", "Use 'reconcile', or give --method wls.");
         var sets = data.Sets().ToList();
         using var output = new ResultOutput(invocation, isStream: sets.Count > 1);
         var results = JointEstimator.Estimate(data.Flowsheet, [.. sets.Select(set => set.Measurements)]);

@@ -29,8 +29,12 @@ internal static class ResultPoints
         var (flowsheet, time) = (result.GetProperty("flowsheet").GetString(), result.GetProperty("time").GetDateTimeOffset());
         PointData Point(string measurement) => PointData.Measurement(measurement).Tag("flowsheet", flowsheet).Timestamp(time, WritePrecision.Ms);
 
-        foreach (var variable in result.GetProperty("variables").EnumerateObject().Where(v => v.Value.GetProperty("value").ValueKind != JsonValueKind.Null))
-            yield return Point("reconciled").Tag("variable", variable.Name).Copy(variable.Value, "value", "sigma", "class");
+        foreach (var variable in result.GetProperty("variables").EnumerateObject())
+        {
+            var point = Point("reconciled").Tag("variable", variable.Name).Copy(variable.Value, "value", "sigma", "min", "max");
+            yield return point.HasFields() ? point.Copy(variable.Value, "class") : point;
+        }
+
         var errors = result.GetProperty("gross_errors").EnumerateArray()
             .ToDictionary(error => (error.GetProperty("kind").GetString(), error.GetProperty("at").GetString()), error => error.GetProperty("size").GetDouble());
         var isSolved = result.GetProperty("status").ValueEquals("ok");

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using ReconStream.Estimation;
+using ReconStream.Estimation.Bounded;
 using ReconStream.Modeling.Input;
 using ReconStream.Monitoring;
 using ReconStream.Pipeline;
@@ -19,6 +20,8 @@ public static class ResultJson
         if (result.Message is not null)
             json.WriteString("message", result.Message);
         json.WriteString("method", Keyword.Of(flowsheet.Settings.Method));
+        if (result.RangesAreExact is { } exact)
+            json.WriteString("ranges", exact ? "exact" : "approximate");
         WriteGlobalTest(json, result.GlobalTest);
         json.WriteNamed("variables", flowsheet.Variables.Select(v => v.Name), result.Variables, variable => WriteVariable(json, variable));
         json.WriteNamed("sensors", flowsheet.Sensors.Select(s => s.Tag), result.Sensors, sensor =>
@@ -62,11 +65,18 @@ public static class ResultJson
         json.WriteNumberOrNull("value", variable.Value);
         json.WriteNumberOrNull("sigma", variable.Sigma);
         json.WriteString("class", Keyword.Of(variable.Class));
+        foreach (var (prefix, interval) in (ReadOnlySpan<(string, Interval?)>)[("", variable.Range), ("inner_", variable.Inner)])
+        {
+            if (interval is not var (min, max))
+                continue;
+            json.WriteNumberOrNull($"{prefix}min", min);
+            json.WriteNumberOrNull($"{prefix}max", max);
+        }
     }
 
-    internal static void WriteFault(Utf8JsonWriter json, FaultName fault)
+    internal static void WriteFault(Utf8JsonWriter json, FaultName fault, string? kind = null)
     {
-        json.WriteString("kind", Keyword.Of(fault.Kind));
+        json.WriteString("kind", kind ?? Keyword.Of(fault.Kind));
         json.WriteString("at", fault.At);
     }
 
@@ -101,9 +111,9 @@ public static class ResultJson
         json.WriteEndObject();
     }
 
-    private static void WriteGrossError(Utf8JsonWriter json, GrossError error)
+    private static void WriteGrossError(Utf8JsonWriter json, GrossError error, string? kind = null)
     {
-        WriteFault(json, error.Fault);
+        WriteFault(json, error.Fault, kind);
         json.WriteNumberOrNull("size", error.Size);
         json.WriteNumberOrNull("sigma", error.Sigma);
     }
@@ -112,7 +122,7 @@ public static class ResultJson
     {
         json.WriteString("id", alarm.Id);
         json.WriteString("event", Keyword.Of(alarm.Event));
-        WriteGrossError(json, alarm.Error);
+        WriteGrossError(json, alarm.Error, alarm.Kind);
         json.WriteString("since", Literals.Format(alarm.Since));
         if (alarm.Asset is not null)
             json.WriteString("asset", alarm.Asset);

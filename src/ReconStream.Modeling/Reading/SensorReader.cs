@@ -63,10 +63,18 @@ internal sealed class SensorReader
             findings.Add(line, $"{owner} has no accuracy", "Add 'sigma', 'ci95' or 'bound', such as 'sigma: 2%'.");
         if (given.Length == 0 || (given[0].Kind == AccuracyKind.Sigma && fields["sigma"] is YamlText { Text: "auto" }))
             return new Accuracy(AccuracyKind.Auto, default, floor);
-        var amount = fields.Read<Amount>(given[0].Key, "a number or a percentage above zero", "Write it like 0.5 or 2.5%.",
-            text => Literals.TryAmount(text, out var value, out var relative) && value > 0 ? new Amount(value, relative) : null);
-        return new Accuracy(given[0].Kind, amount ?? default, floor);
+        if (given[0].Kind != AccuracyKind.Bound || fields["bound"] is not YamlMap sides)
+            return new Accuracy(given[0].Kind, ReadAmount(fields, given[0].Key, mayBeZero: false) ?? default, floor);
+        var (before, bound) = (findings.Count, new Fields(sides, $"the bound of {owner}", ["below", "above"], findings));
+        var (below, above) = (ReadAmount(bound, "below", mayBeZero: true), ReadAmount(bound, "above", mayBeZero: true));
+        if (findings.Count == before && !(below?.Value + above?.Value > 0))
+            findings.Add(sides.Line, $"the bound of {owner} needs both sides, and some width", "Say how far the truth can be from the reading, as in { below: 1, above: 2% }.");
+        return new Accuracy(AccuracyKind.Bound, below ?? default, floor) { Above = above };
     }
+
+    private static Amount? ReadAmount(Fields fields, string key, bool mayBeZero) =>
+        fields.Read<Amount>(key, $"a number or a percentage{(mayBeZero ? ", zero or more" : " above zero")}", "Write it like 0.5 or 2.5%.",
+            text => Literals.TryAmount(text, out var value, out var relative) && (value > 0 || (mayBeZero && value == 0)) ? new Amount(value, relative) : null);
 
     private void ReadCorrelation(YamlValue item)
     {
