@@ -41,8 +41,13 @@ internal sealed class FaultTrials(Flowsheet flowsheet, IReadOnlyList<double> flo
     {
         var metered = flowsheet.Sensors.Select(sensor => sensor.Measures.Variables[0]).ToHashSet();
         var groups = new DisjointSets(Outside + 1);
-        var streams = flowsheet.Streams.Where(stream => !metered.Contains(stream.Flow))
-            .Concat(faults.Where(f => f.Kind == FaultKind.Bias).Select(f => flowsheet.Streams[flowsheet.Sensors[sensors[f.At]].Measures.Variables[0]]));
+        var streams = flowsheet
+            .Streams.Where(stream => !metered.Contains(stream.Flow))
+            .Concat(
+                faults
+                    .Where(f => f.Kind == FaultKind.Bias)
+                    .Select(f => flowsheet.Streams[flowsheet.Sensors[sensors[f.At]].Measures.Variables[0]])
+            );
         foreach (var stream in streams)
             groups.Join(stream.From ?? Outside, stream.To ?? Outside);
         foreach (var leak in faults.Where(f => f.Kind == FaultKind.Leak))

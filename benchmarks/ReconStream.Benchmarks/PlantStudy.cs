@@ -23,13 +23,19 @@ internal static class PlantStudy
     {
         var (flowsheet, first) = (plant.Flowsheet, random.Next(plant.Flowsheet.Units.Count - spread + 1));
         var units = flowsheet.Units.Where(unit => int.Parse(unit.Name[1..]) is var k && k >= first && k < first + spread).ToList();
-        var meters = units.SelectMany(unit => unit.Inflows).Select(stream => $"F{stream}").Intersect(flowsheet.Sensors.Select(sensor => sensor.Tag)).ToList();
+        var meters = units
+            .SelectMany(unit => unit.Inflows)
+            .Select(stream => $"F{stream}")
+            .Intersect(flowsheet.Sensors.Select(sensor => sensor.Tag))
+            .ToList();
         var probe = plant.Reconciler(Detection.None);
         List<GrossError> faults = [];
         while (faults.Count < count)
         {
             var isLeak = random.NextDouble() < LeakShare;
-            var fault = isLeak ? new FaultName(FaultKind.Leak, units[random.Next(units.Count)].Name) : new FaultName(FaultKind.Bias, meters[random.Next(meters.Count)]);
+            var fault = isLeak
+                ? new FaultName(FaultKind.Leak, units[random.Next(units.Count)].Name)
+                : new FaultName(FaultKind.Bias, meters[random.Next(meters.Count)]);
             if (plant.Span(faults.Select(f => f.Fault).Append(fault)).SequenceEqual(plant.Span(faults.Select(f => f.Fault))))
                 continue;
 
@@ -64,16 +70,44 @@ internal static class PlantStudy
 
     public static void Report(TextWriter output, int trials)
     {
-        foreach (var (title, spread) in new (string, int?)[] { ("Faults anywhere:", null), ("Faults among twelve neighbouring units:", 12) })
+        foreach (
+            var (title, spread) in new (string, int?)[] { ("Faults anywhere:", null), ("Faults among twelve neighbouring units:", 12) }
+        )
         {
             var cases = from streams in (int[])[100, 1000] from faults in Enumerable.Range(1, 5) select (streams, faults);
-            Markdown.Table(output, title, ["Streams", "Faults", "OPFE best", "mcglr", "mubet", "OP best", "mcglr", "mubet", "AVTI best", "mcglr", "mubet", "best: truth listed"],
-                cases.AsParallel().AsOrdered().Select(x =>
-                {
-                    var scores = Run(x.streams, x.faults, spread, trials);
-                    double[] figures = [.. scores.Select(s => s.Opfe), .. scores.Select(s => s.Op), .. scores.Select(s => s.Avti), scores[0].Listed];
-                    return figures.Select(figure => $"{figure:0.000}").Prepend($"{x.faults}").Prepend($"{x.streams}");
-                }));
+            Markdown.Table(
+                output,
+                title,
+                [
+                    "Streams",
+                    "Faults",
+                    "OPFE best",
+                    "mcglr",
+                    "mubet",
+                    "OP best",
+                    "mcglr",
+                    "mubet",
+                    "AVTI best",
+                    "mcglr",
+                    "mubet",
+                    "best: truth listed",
+                ],
+                cases
+                    .AsParallel()
+                    .AsOrdered()
+                    .Select(x =>
+                    {
+                        var scores = Run(x.streams, x.faults, spread, trials);
+                        double[] figures =
+                        [
+                            .. scores.Select(s => s.Opfe),
+                            .. scores.Select(s => s.Op),
+                            .. scores.Select(s => s.Avti),
+                            scores[0].Listed,
+                        ];
+                        return figures.Select(figure => $"{figure:0.000}").Prepend($"{x.faults}").Prepend($"{x.streams}");
+                    })
+            );
         }
     }
 }

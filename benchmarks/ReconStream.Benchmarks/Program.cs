@@ -13,7 +13,11 @@ Dictionary<string, (Action<TextWriter, int> Report, int Trials)> studies = new()
 };
 
 var trials = 0;
-if (args.Length is not (1 or 2) || !studies.TryGetValue(args[0], out var study) || (args.Length == 2 && !(int.TryParse(args[1], out trials) && trials > 0)))
+if (
+    args.Length is not (1 or 2)
+    || !studies.TryGetValue(args[0], out var study)
+    || (args.Length == 2 && !(int.TryParse(args[1], out trials) && trials > 0))
+)
 {
     Console.Error.WriteLine($"Usage: ReconStream.Benchmarks {string.Join('|', studies.Keys)} [TRIALS]");
     return 2;

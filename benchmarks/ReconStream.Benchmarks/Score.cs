@@ -5,7 +5,15 @@ namespace ReconStream.Benchmarks;
 /// <summary>The performance measures of Bagajewicz's equations 15 to 18, over many trials.</summary>
 internal sealed class Score
 {
-    private int trials, simulated, correct, wrong, perfect, equivalent, listed, sets, alarmed;
+    private int trials,
+        simulated,
+        correct,
+        wrong,
+        perfect,
+        equivalent,
+        listed,
+        sets,
+        alarmed;
 
     /// <summary>Overall power: the share of the simulated faults that are named.</summary>
     public double Op => (double)correct / simulated;
@@ -33,11 +41,22 @@ internal sealed class Score
     public void Add(FaultTrials plant, IReadOnlyList<GrossError> faults, Reconciliation result)
     {
         var (truth, named) = (faults.Select(f => f.Fault).ToList(), result.GrossErrors.Select(f => f.Fault).ToHashSet());
-        var match = result.Alternatives.Select(alternative => alternative.GrossErrors).Prepend(result.GrossErrors)
+        var match = result
+            .Alternatives.Select(alternative => alternative.GrossErrors)
+            .Prepend(result.GrossErrors)
             .FirstOrDefault(errors => errors.Count == truth.Count && errors.All(error => truth.Contains(error.Fault)));
         var isEquivalent = named.Count == truth.Count && (named.SetEquals(truth) || plant.Span(named).SequenceEqual(plant.Span(truth)));
-        (trials, simulated, correct, wrong) = (trials + 1, simulated + truth.Count, correct + named.Intersect(truth).Count(), wrong + named.Except(truth).Count());
-        (perfect, equivalent, alarmed) = (perfect + (named.SetEquals(truth) ? 1 : 0), equivalent + (isEquivalent ? 1 : 0), alarmed + Math.Sign(named.Count));
+        (trials, simulated, correct, wrong) = (
+            trials + 1,
+            simulated + truth.Count,
+            correct + named.Intersect(truth).Count(),
+            wrong + named.Except(truth).Count()
+        );
+        (perfect, equivalent, alarmed) = (
+            perfect + (named.SetEquals(truth) ? 1 : 0),
+            equivalent + (isEquivalent ? 1 : 0),
+            alarmed + Math.Sign(named.Count)
+        );
         (listed, sets) = (listed + (match is null ? 0 : 1), sets + 1 + result.Alternatives.Count);
         if (isEquivalent && match is not null)
             Sizes.Add([.. truth.Select(fault => match.First(error => error.Fault == fault).Size)]);

@@ -21,7 +21,16 @@ internal static class Application
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken stop)
     {
         terminal = terminal with { Error = TextWriter.Synchronized(terminal.Error) };
-        Verb[] verbs = [DemoCommand.Verb, CheckCommand.Verb, ReconcileCommand.Verb, EstimateCommand.Verb, RunCommand.Verb, PublishCommand.Verb, SimulateCommand.Verb];
+        Verb[] verbs =
+        [
+            DemoCommand.Verb,
+            CheckCommand.Verb,
+            ReconcileCommand.Verb,
+            EstimateCommand.Verb,
+            RunCommand.Verb,
+            PublishCommand.Verb,
+            SimulateCommand.Verb,
+        ];
         var root = new RootCommand("Reconciles plant readings, and names biased meters and leaks.");
         foreach (var verb in verbs)
             root.Add(Build(verb, verbs, terminal, stop));
@@ -31,22 +40,33 @@ internal static class Application
             if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
                 throw Misuse(parsed);
             var status = await parsed.InvokeAsync(
-                new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
-                CancellationToken.None);
+                new InvocationConfiguration
+                {
+                    Output = terminal.Output,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                },
+                CancellationToken.None
+            );
             await terminal.Output.FlushAsync(CancellationToken.None);
             return args.Length == 0 ? BadInput : status;
         }
         catch (Exception failure)
         {
-            await terminal.Error.WriteLineAsync(failure switch
-            {
-                InputException or ServerException => failure.Message,
-                NoOperatingPointException => $"The model has no operating point. {failure.Message} Check its equations, limits and guesses.",
-                OperationCanceledException => "Stopped before the end.",
-                IOException => $"Input or output failed: {failure.Message}",
-                _ when terminal.Environment("RECONSTREAM_DEBUG") is not null => failure.ToString(),
-                _ => $"ReconStream has a fault: {failure.Message} Please report it, with the output of the same command under RECONSTREAM_DEBUG=1.",
-            });
+            await terminal.Error.WriteLineAsync(
+                failure switch
+                {
+                    InputException or ServerException => failure.Message,
+                    NoOperatingPointException =>
+                        $"The model has no operating point. {failure.Message} Check its equations, limits and guesses.",
+                    OperationCanceledException => "Stopped before the end.",
+                    IOException => $"Input or output failed: {failure.Message}",
+                    _ when terminal.Environment("RECONSTREAM_DEBUG") is not null => failure.ToString(),
+                    _ =>
+                        $"ReconStream has a fault: {failure.Message} Please report it, with the output of the same command under RECONSTREAM_DEBUG=1.",
+                }
+            );
             return failure is InputException or NoOperatingPointException ? BadInput : Failed;
         }
     }
@@ -58,14 +78,25 @@ internal static class Application
         Array.ForEach(verb.Arguments, command.Add);
         foreach (var option in options.Values)
             command.Add(option);
-        command.SetAction(async (parsed, _) =>
-        {
-            // A list of files would otherwise swallow a misspelt option.
-            if (verb.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []).Any(token => token.Value.StartsWith("--", StringComparison.Ordinal)))
-                throw Misuse(parsed);
-            await verb.Run(new Invocation(parsed, new SettingSources(parsed, options, all.SelectMany(v => v.Settings), terminal), terminal, stop));
-            return 0;
-        });
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                // A list of files would otherwise swallow a misspelt option.
+                if (
+                    verb
+                        .Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? [])
+                        .Any(token => token.Value.StartsWith("--", StringComparison.Ordinal))
+                )
+                {
+                    throw Misuse(parsed);
+                }
+
+                await verb.Run(
+                    new Invocation(parsed, new SettingSources(parsed, options, all.SelectMany(v => v.Settings), terminal), terminal, stop)
+                );
+                return 0;
+            }
+        );
         return command;
     }
 
@@ -74,10 +105,17 @@ internal static class Application
         var command = parsed.CommandResult.Command;
         var name = command is RootCommand ? "reconstream" : $"reconstream {command.Name}";
         var known = command.Options.Select(option => option.Name).Concat(command.Subcommands.Select(sub => sub.Name)).ToList();
-        var stray = parsed.Tokens.Select(token => token.Value).FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !known.Contains(word))
+        var stray = parsed
+            .Tokens.Select(token => token.Value)
+            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !known.Contains(word))
             ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
         return stray is null
             ? new InputException(name, 0, parsed.Errors[0].Message.TrimEnd('.'), $"See '{name} --help'.")
-            : new InputException(name, 0, $"{Spelling.Quote(stray.Split('=')[0])} is not expected here", Spelling.DidYouMean(stray, known, $"See '{name} --help'."));
+            : new InputException(
+                name,
+                0,
+                $"{Spelling.Quote(stray.Split('=')[0])} is not expected here",
+                Spelling.DidYouMean(stray, known, $"See '{name} --help'.")
+            );
     }
 }

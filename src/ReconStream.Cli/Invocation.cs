@@ -14,11 +14,13 @@ internal sealed partial record Invocation(ParseResult Parsed, SettingSources Opt
 {
     public Format Format => Options.Choice<Format>(Settings.Format) ?? Format.Table;
 
-    public Overrides Overrides => new(
-        Options.Choice<Method>(Settings.Method),
-        Options.Choice<Detection>(Settings.Detect),
-        Options.Flag(Settings.Leaks),
-        Options.Number(Settings.Alpha, ReconcileSettings.IsValidAlpha, "a probability between 0 and 1"));
+    public Overrides Overrides =>
+        new(
+            Options.Choice<Method>(Settings.Method),
+            Options.Choice<Detection>(Settings.Detect),
+            Options.Flag(Settings.Leaks),
+            Options.Number(Settings.Alpha, ReconcileSettings.IsValidAlpha, "a probability between 0 and 1")
+        );
 
     public int Seed => (int)(Options.Number(Settings.Seed, n => double.IsInteger(n) && Math.Abs(n) < int.MaxValue, "a whole number") ?? 1);
 
@@ -36,7 +38,17 @@ internal sealed partial record Invocation(ParseResult Parsed, SettingSources Opt
             {
                 var flowsheet = ModelFile.Parse(TextFile.Read(path), path, overrides);
                 if (flowsheets.Exists(other => other.Name == flowsheet.Name))
-                    findings.Add(new Finding(path, 0, $"another model is also named {Spelling.Quote(flowsheet.Name)}", "Give each its own 'flowsheet'."));
+                {
+                    findings.Add(
+                        new Finding(
+                            path,
+                            0,
+                            $"another model is also named {Spelling.Quote(flowsheet.Name)}",
+                            "Give each its own 'flowsheet'."
+                        )
+                    );
+                }
+
                 flowsheets.Add(flowsheet);
             }
             catch (InputException e)
@@ -53,7 +65,11 @@ internal sealed partial record Invocation(ParseResult Parsed, SettingSources Opt
     /// <param name="flowsheets">Those whose tags are wanted; null for every tag.</param>
     public ReadingFile Readings(string path, IEnumerable<Flowsheet>? flowsheets, bool needsTimes)
     {
-        var file = new ReadingFile(path, Times(), flowsheets?.SelectMany(flowsheet => flowsheet.Sensors).Select(sensor => sensor.Tag).ToHashSet());
+        var file = new ReadingFile(
+            path,
+            Times(),
+            flowsheets?.SelectMany(flowsheet => flowsheet.Sensors).Select(sensor => sensor.Tag).ToHashSet()
+        );
         if (needsTimes && file.IsSnapshot)
             throw new InputException(path, 1, "the file has no time column", "Add one named 'time', or use 'reconcile' for a snapshot.");
         foreach (var note in file.Notes())
@@ -74,20 +90,43 @@ internal sealed partial record Invocation(ParseResult Parsed, SettingSources Opt
             properties[key.Trim()] = value.Trim();
         }
 
-        string Name(Setting setting, string fallback) => Options.One(setting) is not { } given ? fallback
-            : TopicName().IsMatch(given.Text) ? given.Text : throw given.Refuse("a name that Kafka allows", "Use letters, digits, '.', '_' and '-'.");
-        return new KafkaService(new KafkaClients(hosts, properties, Log), new Topics(Name(Settings.Topic, "historian.readings"), Name(Settings.Prefix, "reconstream")), Log);
+        string Name(Setting setting, string fallback) =>
+            Options.One(setting) is not { } given ? fallback
+            : TopicName().IsMatch(given.Text) ? given.Text
+            : throw given.Refuse("a name that Kafka allows", "Use letters, digits, '.', '_' and '-'.");
+        return new KafkaService(
+            new KafkaClients(hosts, properties, Log),
+            new Topics(Name(Settings.Topic, "historian.readings"), Name(Settings.Prefix, "reconstream")),
+            Log
+        );
     }
 
     public InfluxSettings? Influx()
     {
         if (Options.One(Settings.Influx) is not { } given)
             return null;
-        if (!Uri.TryCreate(given.Text, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https") || url.UserInfo.Length + url.Query.Length > 0)
-            throw new InputException(given.Source, given.Line, "this is not a plain http or https address", "Write it like http://127.0.0.1:8086, and put credentials in RECONSTREAM_INFLUX_TOKEN.");
+        if (
+            !Uri.TryCreate(given.Text, UriKind.Absolute, out var url)
+            || url.Scheme is not ("http" or "https")
+            || url.UserInfo.Length + url.Query.Length > 0
+        )
+        {
+            throw new InputException(
+                given.Source,
+                given.Line,
+                "this is not a plain http or https address",
+                "Write it like http://127.0.0.1:8086, and put credentials in RECONSTREAM_INFLUX_TOKEN."
+            );
+        }
+
         string? Filled(Setting setting) => Options.Text(setting)?.Trim() is { Length: > 0 } text ? text : null;
-        return new InfluxSettings(url, Options.Choice<InfluxApi>(Settings.InfluxApi) ?? InfluxApi.V2,
-            Filled(Settings.InfluxBucket) ?? "reconstream", Filled(Settings.InfluxOrg) ?? "reconstream", Filled(Settings.InfluxToken));
+        return new InfluxSettings(
+            url,
+            Options.Choice<InfluxApi>(Settings.InfluxApi) ?? InfluxApi.V2,
+            Filled(Settings.InfluxBucket) ?? "reconstream",
+            Filled(Settings.InfluxOrg) ?? "reconstream",
+            Filled(Settings.InfluxToken)
+        );
     }
 
     [GeneratedRegex("^[A-Za-z0-9._-]{1,200}$")]

@@ -33,7 +33,12 @@ internal sealed class ResultOutput(Invocation invocation, bool isStream) : IDisp
 
     /// <summary>Runs readings that are in time order through the journal and the actors, with no Kafka.</summary>
     /// <returns>How many cycles were published.</returns>
-    public static async Task<int> StreamAsync(Invocation invocation, IReadOnlyList<Flowsheet> flowsheets, IEnumerable<Reading> readings, int batch)
+    public static async Task<int> StreamAsync(
+        Invocation invocation,
+        IReadOnlyList<Flowsheet> flowsheets,
+        IEnumerable<Reading> readings,
+        int batch
+    )
     {
         using var influx = invocation.Influx() is { } settings ? new InfluxWriter(settings, invocation.Log, InfluxAttempts) : null;
         using var results = new ResultOutput(invocation, isStream: true);
@@ -47,7 +52,9 @@ internal sealed class ResultOutput(Invocation invocation, bool isStream) : IDisp
         });
         foreach (var entry in new Intake(flowsheets, invocation.Overrides).Journal(readings, batch))
             await engine.ApplyAsync(entry);
-        return influx is { Refusals: > 0 } ? throw new Connectors.ServerException("InfluxDB refused some points, for the reasons above.") : cycles;
+        return influx is { Refusals: > 0 }
+            ? throw new Connectors.ServerException("InfluxDB refused some points, for the reasons above.")
+            : cycles;
     }
 
     public void Show(CycleResult result)

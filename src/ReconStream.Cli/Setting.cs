@@ -14,7 +14,10 @@ internal sealed record Setting(string Name, string? Value, string Help, bool Rep
 
     public Option ToOption()
     {
-        Option option = Value is null ? new Option<bool>(Flag) : Repeats ? new Option<string[]>(Flag) : new Option<string>(Flag);
+        Option option =
+            Value is null ? new Option<bool>(Flag)
+            : Repeats ? new Option<string[]>(Flag)
+            : new Option<string>(Flag);
         (option.Description, option.HelpName) = (Help, Value);
         return option;
     }
@@ -24,8 +27,16 @@ internal sealed record Setting(string Name, string? Value, string Help, bool Rep
 internal static class Settings
 {
     public static readonly Setting File = new("settings", "FILE", "A YAML file of options, such as 'influx_bucket: plant'.");
-    public static readonly Setting Format = new("format", "table|json|csv", "How to show results. The default is table; json is one result a line.");
-    public static readonly Setting TimeZone = new("timezone", "ZONE", "The zone of times that carry none, such as Europe/Berlin. The default is UTC.");
+    public static readonly Setting Format = new(
+        "format",
+        "table|json|csv",
+        "How to show results. The default is table; json is one result a line."
+    );
+    public static readonly Setting TimeZone = new(
+        "timezone",
+        "ZONE",
+        "The zone of times that carry none, such as Europe/Berlin. The default is UTC."
+    );
     public static readonly Setting Seed = new("seed", "N", "The seed of the simulation. The default is 1.");
 
     public static readonly Setting Method = new("method", "wls|contaminated|generalized-t|bounded", "Overrides the model's method.");
@@ -44,6 +55,10 @@ internal static class Settings
     public static readonly Setting InfluxApi = new("influx-api", "v2|v1", "InfluxDB's write API. The default is v2.");
     public static readonly Setting InfluxBucket = new("influx-bucket", "NAME", "The bucket, or database. The default is reconstream.");
     public static readonly Setting InfluxOrg = new("influx-org", "NAME", "The organisation. The default is reconstream.");
-    public static readonly Setting InfluxToken = new("influx-token", "TOKEN", "The token, or user:password for v1. Prefer RECONSTREAM_INFLUX_TOKEN.");
+    public static readonly Setting InfluxToken = new(
+        "influx-token",
+        "TOKEN",
+        "The token, or user:password for v1. Prefer RECONSTREAM_INFLUX_TOKEN."
+    );
     public static readonly Setting[] ForInflux = [Influx, InfluxApi, InfluxBucket, InfluxOrg, InfluxToken];
 }

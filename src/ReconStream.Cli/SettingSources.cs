@@ -27,7 +27,13 @@ internal sealed class SettingSources
         var findings = new Findings(path);
         var root = YamlTree.Parse(TextFile.Read(path), findings);
         if (root is YamlMap map)
-            root = map with { Entries = [.. map.Entries.Select(entry => entry with { Key = entry.Key.Replace('-', '_').ToLowerInvariant() })] };
+        {
+            root = map with
+            {
+                Entries = [.. map.Entries.Select(entry => entry with { Key = entry.Key.Replace('-', '_').ToLowerInvariant() })],
+            };
+        }
+
         file = (path, new Fields(root, "the settings file", [.. known.Select(setting => setting.Key).Distinct()], findings));
         findings.ThrowIfAny();
     }
@@ -39,7 +45,9 @@ internal sealed class SettingSources
             return [];
         var variable = terminal.Environment(setting.Variable) ?? "";
         IEnumerable<string> fromEnvironment = setting.Repeats ? variable.Split('\n', StringSplitOptions.TrimEntries) : [variable];
-        var fromCommandLine = parsed.GetResult(option) is { Implicit: false } result ? result.Tokens.Select(token => token.Value).DefaultIfEmpty("true") : [];
+        var fromCommandLine = parsed.GetResult(option) is { Implicit: false } result
+            ? result.Tokens.Select(token => token.Value).DefaultIfEmpty("true")
+            : [];
         return FromFile(setting, file?.Fields[setting.Key])
             .Concat(fromEnvironment.Where(text => text.Length > 0).Select(text => new Given(text, setting.Variable)))
             .Concat(fromCommandLine.Select(text => new Given(text, setting.Flag)));
@@ -52,28 +60,48 @@ internal sealed class SettingSources
     public bool IsOnCommandLine(Setting setting) => One(setting)?.Source == setting.Flag;
 
     public T? Choice<T>(Setting setting)
-        where T : struct, Enum => One(setting) is not { } given
-        ? null
-        : Keyword.Parse<T>(given.Text)
-            ?? throw given.Refuse($"one of {string.Join(", ", Keyword.All<T>())}", Spelling.DidYouMean(given.Text, Keyword.All<T>(), "Choose one of them."));
+        where T : struct, Enum =>
+        One(setting) is not { } given
+            ? null
+            : Keyword.Parse<T>(given.Text)
+                ?? throw given.Refuse(
+                    $"one of {string.Join(", ", Keyword.All<T>())}",
+                    Spelling.DidYouMean(given.Text, Keyword.All<T>(), "Choose one of them.")
+                );
 
     public bool? Flag(Setting setting) =>
-        One(setting) is not { } given ? null : bool.TryParse(given.Text, out var value) ? value : throw given.Refuse("true or false", "Write one of the two.");
+        One(setting) is not { } given ? null
+        : bool.TryParse(given.Text, out var value) ? value
+        : throw given.Refuse("true or false", "Write one of the two.");
 
     public double? Number(Setting setting, Func<double, bool> allowed, string expected) =>
-        One(setting) is not { } given ? null : Literals.TryNumber(given.Text, out var value) && allowed(value) ? value : throw given.Refuse(expected, "Correct it.");
+        One(setting) is not { } given ? null
+        : Literals.TryNumber(given.Text, out var value) && allowed(value) ? value
+        : throw given.Refuse(expected, "Correct it.");
 
-    public TimeSpan? Duration(Setting setting) => One(setting) is not { } given
-        ? null
-        : Literals.TryDuration(given.Text, out var value) && value > TimeSpan.Zero ? value : throw given.Refuse("a duration above zero", "Write it like 30s, 10m, 2h or 1d.");
+    public TimeSpan? Duration(Setting setting) =>
+        One(setting) is not { } given ? null
+        : Literals.TryDuration(given.Text, out var value) && value > TimeSpan.Zero ? value
+        : throw given.Refuse("a duration above zero", "Write it like 30s, 10m, 2h or 1d.");
 
-    private IEnumerable<Given> FromFile(Setting setting, YamlValue? value) => value switch
-    {
-        null or YamlText { Text: "" } => [],
-        YamlText text => [new Given(text.Text, file!.Value.Path, text.Line)],
-        YamlList list when setting.Repeats && list.Items.All(item => item is YamlText) => list.Items.SelectMany(item => FromFile(setting, item)),
-        YamlMap map when setting.Repeats && map.Entries.All(entry => entry.Value is YamlText) =>
-            map.Entries.Select(entry => new Given($"{entry.Key}={((YamlText)entry.Value).Text}", file!.Value.Path, entry.Line)),
-        _ => throw new InputException(file!.Value.Path, value.Line, $"'{setting.Key}' has the wrong shape", $"Write it as '{setting.Key}: {setting.Value ?? "true"}'."),
-    };
+    private IEnumerable<Given> FromFile(Setting setting, YamlValue? value) =>
+        value switch
+        {
+            null or YamlText { Text: "" } => [],
+            YamlText text => [new Given(text.Text, file!.Value.Path, text.Line)],
+            YamlList list when setting.Repeats && list.Items.All(item => item is YamlText) => list.Items.SelectMany(item =>
+                FromFile(setting, item)
+            ),
+            YamlMap map when setting.Repeats && map.Entries.All(entry => entry.Value is YamlText) => map.Entries.Select(entry => new Given(
+                $"{entry.Key}={((YamlText)entry.Value).Text}",
+                file!.Value.Path,
+                entry.Line
+            )),
+            _ => throw new InputException(
+                file!.Value.Path,
+                value.Line,
+                $"'{setting.Key}' has the wrong shape",
+                $"Write it as '{setting.Key}: {setting.Value ?? "true"}'."
+            ),
+        };
 }

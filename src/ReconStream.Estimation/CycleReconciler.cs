@@ -15,7 +15,10 @@ public sealed class CycleReconciler(Flowsheet flowsheet)
     private readonly int horizon = flowsheet.Variables.Any(variable => variable.IsParameter) ? flowsheet.Settings.Horizon : 1;
     private readonly ErrorModel? errors = ErrorModel.For(flowsheet);
     private readonly BoundedReconciler? bounded = BoundedReconciler.For(flowsheet);
-    private readonly Queue<double>[] residuals = [.. flowsheet.Sensors.Where(_ => flowsheet.Settings.IsAdaptive).Select(_ => new Queue<double>())];
+    private readonly Queue<double>[] residuals =
+    [
+        .. flowsheet.Sensors.Where(_ => flowsheet.Settings.IsAdaptive).Select(_ => new Queue<double>()),
+    ];
     private readonly Structure single = new(flowsheet, sets: 1);
     private List<IReadOnlyList<Measurement?>> recent = [];
     private Structure? joint;

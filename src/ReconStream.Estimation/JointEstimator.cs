@@ -17,7 +17,10 @@ public static class JointEstimator
         var (structure, errors) = (new Structure(flowsheet, sets.Count), ErrorModel.For(flowsheet));
         for (var round = 0; round < AdaptationRounds && flowsheet.Settings.IsAdaptive && sets.Count >= ErrorModel.FewestSamples; round++)
         {
-            var (before, residuals) = (errors!.Losses, new Problem(structure, sets, errors.Losses, null).Residuals().ToLookup(x => x.Sensor, x => x.Residual));
+            var (before, residuals) = (
+                errors!.Losses,
+                new Problem(structure, sets, errors.Losses, null).Residuals().ToLookup(x => x.Sensor, x => x.Residual)
+            );
             errors.Fit([.. flowsheet.Sensors.Select((_, sensor) => residuals[sensor].ToList())]);
             if (errors.Losses.Zip(before).All(pair => Math.Abs((pair.First.Spread / pair.Second.Spread) - 1) < 0.1))
                 break;
@@ -31,11 +34,16 @@ public static class JointEstimator
     {
         var parameters = flowsheet.Variables.Zip(result.Variables).Where(x => x.First.IsParameter).ToList();
         string? Caution(Func<VariableEstimate, bool> applies, string sentence) =>
-            parameters.Where(x => applies(x.Second)).Select(x => Spelling.Quote(x.First.Name)).ToList() is [_, ..] names ? sentence.Replace("*", Spelling.List(names)) : null;
+            parameters.Where(x => applies(x.Second)).Select(x => Spelling.Quote(x.First.Name)).ToList() is [_, ..] names
+                ? sentence.Replace("*", Spelling.List(names))
+                : null;
         string?[] sentences =
         [
             result.Message,
-            Caution(x => x.Value is null, "The data cannot identify *: other values would fit as well. Measure more of the same equations, make one a constant, or add data from other operating points."),
+            Caution(
+                x => x.Value is null,
+                "The data cannot identify *: other values would fit as well. Measure more of the same equations, make one a constant, or add data from other operating points."
+            ),
             Caution(x => x.Sigma > Math.Abs(x.Value ?? 0), "The data hardly determine *: the sigma exceeds the value."),
         ];
         return result with { Message = string.Join(' ', sentences.OfType<string>()) is { Length: > 0 } message ? message : null };

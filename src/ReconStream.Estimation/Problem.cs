@@ -23,7 +23,12 @@ internal sealed class Problem
 
     /// <param name="losses">By sensor; null for least squares.</param>
     /// <param name="earlier">One data set's values from an earlier solution.</param>
-    public Problem(Structure structure, IReadOnlyList<IReadOnlyList<Measurement?>> sets, IReadOnlyList<SensorLoss>? losses, double[]? earlier)
+    public Problem(
+        Structure structure,
+        IReadOnlyList<IReadOnlyList<Measurement?>> sets,
+        IReadOnlyList<SensorLoss>? losses,
+        double[]? earlier
+    )
     {
         (this.structure, this.losses, system, settings) = (structure, losses, structure.System, structure.System.Flowsheet.Settings);
         declared = Observations.From(system, sets);
@@ -31,7 +36,8 @@ internal sealed class Problem
             ? StartPoint.FromReadings(system, declared, [.. system.Columns.Select(column => column.Guess ?? 0)])
             : StartPoint.Cold(system, declared, earlier);
         observations = declared = declared.WithFloors(system, start);
-        double Spread(int row) => row % system.RowsPerSet - system.SensorRow(0, 0) is var s && s >= 0 && s < losses!.Count ? losses[s].Spread : 1;
+        double Spread(int row) =>
+            row % system.RowsPerSet - system.SensorRow(0, 0) is var s && s >= 0 && s < losses!.Count ? losses[s].Spread : 1;
         if (losses is not null)
             observations = declared with { Sigma = [.. declared.Sigma.Select((sigma, row) => sigma * Spread(row))] };
     }
@@ -46,7 +52,15 @@ internal sealed class Problem
         var results = system.IsLinear && system.Sets == 1 && losses is null ? [SolveDirectly()] : SolveByIteration();
         return losses is null
             ? results
-            : [.. results.Select(result => result with { Sensors = [.. result.Sensors.Zip(losses, (s, x) => s with { Distribution = new(x.Loss.Parameters, x.Samples) })] })];
+            :
+            [
+                .. results.Select(result =>
+                    result with
+                    {
+                        Sensors = [.. result.Sensors.Zip(losses, (s, x) => s with { Distribution = new(x.Loss.Parameters, x.Samples) })],
+                    }
+                ),
+            ];
     }
 
     /// <summary>The sensors' errors as far as these data show them, in declared sigmas.</summary>
@@ -60,7 +74,11 @@ internal sealed class Problem
 
     private Reconciliation SolveDirectly()
     {
-        var diagnosis = Diagnosis.Of(new FaultSpace(structure.Linearise(observations, start), settings.Leaks), settings.Detect, settings.Alpha);
+        var diagnosis = Diagnosis.Of(
+            new FaultSpace(structure.Linearise(observations, start), settings.Leaks),
+            settings.Detect,
+            settings.Alpha
+        );
         var outcome = Compensation.Solve(diagnosis);
         return outcome.IsOk ? new Report(diagnosis, outcome.Point).Result() : Report.Failure(system, observations, 0, outcome);
     }
@@ -68,11 +86,18 @@ internal sealed class Problem
     private IReadOnlyList<Reconciliation> SolveByIteration()
     {
         var rawView = Raw.IsOk ? new DataSetViews(structure, observations, system, Raw.Point) : null;
-        var answer = Raw.Status == Status.Infeasible && system.IsLinear ? null
+        var answer =
+            Raw.Status == Status.Infeasible && system.IsLinear ? null
             : settings.Detect == Detection.None && losses is not null ? Discount()
-            : rawView is not null && losses is null && rawView.Diagnose(settings.Detect, settings.Leaks) is var clean && clean.All(d => d.Faults.Count == 0) ? new Answer(rawView, clean)
+            : rawView is not null
+            && losses is null
+            && rawView.Diagnose(settings.Detect, settings.Leaks) is var clean
+            && clean.All(d => d.Faults.Count == 0)
+                ? new Answer(rawView, clean)
             : settings.Detect == Detection.None ? null
-            : Origins().Select(origin => Settle(origin, settings.Detect, settings.Leaks, losses)).FirstOrDefault(settled => settled is not null);
+            : Origins()
+                .Select(origin => Settle(origin, settings.Detect, settings.Leaks, losses))
+                .FirstOrDefault(settled => settled is not null);
         if (answer is null)
         {
             var failure = Raw.IsOk ? failed! : Raw;
@@ -91,8 +116,15 @@ internal sealed class Problem
     {
         if (system.Sets > 1 && Pilot().FromAfar(Raw.Point, PilotIterations) is { IsOk: true } robust)
             yield return robust.Point;
-        if (system.Sets == 1 && StartPoint.FromReadings(system, observations, Raw.IsOk ? Raw.Point : start) is var read && new Iterate(system, observations, read).IsDefined)
+        if (
+            system.Sets == 1
+            && StartPoint.FromReadings(system, observations, Raw.IsOk ? Raw.Point : start) is var read
+            && new Iterate(system, observations, read).IsDefined
+        )
+        {
             yield return read;
+        }
+
         if (Raw.IsOk)
             yield return Raw.Point;
     }
@@ -106,8 +138,14 @@ internal sealed class Problem
         var diagnoses = views.Diagnose(detect, leaks);
         for (var round = 1; ; round++)
         {
-            var faulty = system.With([.. diagnoses.SelectMany((diagnosis, set) => diagnosis.Faults.Select(fault => system.InSet(set, fault.Direction)))]);
-            double[] from = [.. views.Point.Take(system.Columns.Length), .. diagnoses.SelectMany(d => d.Faults.Zip(d.Reported.Sizes, (fault, size) => fault.Sigma * size))];
+            var faulty = system.With([
+                .. diagnoses.SelectMany((diagnosis, set) => diagnosis.Faults.Select(fault => system.InSet(set, fault.Direction))),
+            ]);
+            double[] from =
+            [
+                .. views.Point.Take(system.Columns.Length),
+                .. diagnoses.SelectMany(d => d.Faults.Zip(d.Reported.Sizes, (fault, size) => fault.Sigma * size)),
+            ];
             var outcome = (faulty == system ? structure.Search : new Search(faulty)).Solve(observations, from);
             if (outcome.IsOk && robust is not null)
                 outcome = new RobustFit(faulty, declared, [.. robust.Select(x => x.Loss)]).FromAfar(outcome.Point);
@@ -122,7 +160,16 @@ internal sealed class Problem
             diagnoses = views.Diagnose(detect, leaks);
             bool IsSettled(int set) => diagnoses[set].Faults.Select(fault => (fault.Kind, fault.Place)).SequenceEqual(solvedWith[set]);
             if (round == MostRounds || Enumerable.Range(0, system.Sets).All(IsSettled))
-                return new Answer(views, [.. diagnoses.Select((diagnosis, set) => IsSettled(set) ? diagnosis : Diagnosis.Given(diagnosis.Space, solvedWith[set]))]);
+            {
+                return new Answer(
+                    views,
+                    [
+                        .. diagnoses.Select(
+                            (diagnosis, set) => IsSettled(set) ? diagnosis : Diagnosis.Given(diagnosis.Space, solvedWith[set])
+                        ),
+                    ]
+                );
+            }
         }
     }
 
@@ -133,9 +180,13 @@ internal sealed class Problem
         var outcome = fit.FromAfar(Raw.IsOk ? Raw.Point : start);
 
         // The convex start can settle in the wrong valley, so where there are outliers the best set of biases is a second start.
-        if (system.Sets == 1 && (!outcome.IsOk || fit.Discounted(outcome.Point, observations).Count > 0)
+        if (
+            system.Sets == 1
+            && (!outcome.IsOk || fit.Discounted(outcome.Point, observations).Count > 0)
             && Origins().Select(origin => Settle(origin, Detection.Best, leaks: false, null)).FirstOrDefault() is { } second
-            && fit.From(second.Views.Point[..start.Length]) is var rival && fit.Cost(rival) < fit.Cost(outcome) - 1e-6)
+            && fit.From(second.Views.Point[..start.Length]) is var rival
+            && fit.Cost(rival) < fit.Cost(outcome) - 1e-6
+        )
         {
             outcome = rival;
         }
@@ -146,11 +197,22 @@ internal sealed class Problem
             return null;
         }
 
-        var (discounted, shortfall) = (fit.Discounted(outcome.Point, observations), new Iterate(system, observations, outcome.Point).Shortfall);
-        var biases = Enumerable.Range(0, system.Sets).Select(set => discounted[set].Select(sensor => (FaultKind.Bias, sensor)).ToList()).ToList();
+        var (discounted, shortfall) = (
+            fit.Discounted(outcome.Point, observations),
+            new Iterate(system, observations, outcome.Point).Shortfall
+        );
+        var biases = Enumerable
+            .Range(0, system.Sets)
+            .Select(set => discounted[set].Select(sensor => (FaultKind.Bias, sensor)).ToList())
+            .ToList();
         List<int> rows = [.. biases.SelectMany((sensors, set) => sensors.Select(x => system.SensorRow(set, x.sensor)))];
         var views = new DataSetViews(
-            structure, observations, system.With([.. rows.Select(row => new Direction([(row, 1)]))]), [.. outcome.Point, .. rows.Select(row => shortfall[row])], biases);
+            structure,
+            observations,
+            system.With([.. rows.Select(row => new Direction([(row, 1)]))]),
+            [.. outcome.Point, .. rows.Select(row => shortfall[row])],
+            biases
+        );
         return new Answer(views, [.. views.Problems.Select((problem, set) => Blame(new FaultSpace(problem, settings.Leaks), biases[set]))]);
     }
 
@@ -158,9 +220,14 @@ internal sealed class Problem
     private static Diagnosis Blame(FaultSpace space, IEnumerable<(FaultKind, int)> discounted)
     {
         var (all, problem) = (Diagnosis.Given(space, discounted), space.Problem);
-        bool IsExcused(Fault fault, int k) => fault.Direction.Terms[0].Row is var row && problem.System.ColumnsOf(row) is [var column]
-            && problem.System.IsAtBound(column, problem.At.Point) && !ContaminatedLoss.Fixed.Discounts(all.Reported.Sizes[k] * fault.Sigma / problem.Observations.Sigma[row]);
-        return all.Faults.Where(IsExcused).ToList() is [_, ..] excused ? Diagnosis.Given(space, all.Faults.Except(excused).Select(fault => (fault.Kind, fault.Place))) : all;
+        bool IsExcused(Fault fault, int k) =>
+            fault.Direction.Terms[0].Row is var row
+            && problem.System.ColumnsOf(row) is [var column]
+            && problem.System.IsAtBound(column, problem.At.Point)
+            && !ContaminatedLoss.Fixed.Discounts(all.Reported.Sizes[k] * fault.Sigma / problem.Observations.Sigma[row]);
+        return all.Faults.Where(IsExcused).ToList() is [_, ..] excused
+            ? Diagnosis.Given(space, all.Faults.Except(excused).Select(fault => (fault.Kind, fault.Place)))
+            : all;
     }
 
     private sealed record Answer(DataSetViews Views, IReadOnlyList<Diagnosis> Diagnoses);

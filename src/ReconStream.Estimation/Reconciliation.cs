@@ -42,7 +42,10 @@ public sealed record Reconciliation
 
     /// <summary>Says why each sensor that had no reading had none.</summary>
     public Reconciliation WithStates(IEnumerable<SensorState> states) =>
-        this with { Sensors = [.. Sensors.Zip(states, (sensor, state) => sensor.Measured is null ? sensor with { State = state } : sensor)] };
+        this with
+        {
+            Sensors = [.. Sensors.Zip(states, (sensor, state) => sensor.Measured is null ? sensor with { State = state } : sensor)],
+        };
 }
 
 public enum Status
@@ -130,12 +133,13 @@ public enum FaultKind
 /// <param name="At">A sensor's tag or the name of a unit or an equation.</param>
 public readonly record struct FaultName(FaultKind Kind, string At)
 {
-    public override string ToString() => Kind switch
-    {
-        FaultKind.Bias => $"a bias in {At}",
-        FaultKind.Leak => $"a leak at {At}",
-        _ => $"an error in equation {At}",
-    };
+    public override string ToString() =>
+        Kind switch
+        {
+            FaultKind.Bias => $"a bias in {At}",
+            FaultKind.Leak => $"a leak at {At}",
+            _ => $"an error in equation {At}",
+        };
 }
 
 /// <param name="Sigma">Null for the bounded method, whose size is the least by which a bound must be exceeded.</param>

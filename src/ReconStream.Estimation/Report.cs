@@ -33,9 +33,15 @@ internal sealed class Report
         var dof = (raw ?? problem).Rank.DegreesOfFreedom + strains.Count;
         globalTest = new GlobalTest((raw ?? problem).Statistic + strains.Sum(), dof, ChiSquaredLimit(dof, flowsheet.Settings.Alpha));
         if (diagnosis.Reported.Faults.Length >= Mcglr.MostFaults)
+        {
             cautions.Add($"The search stopped at {Mcglr.MostFaults} gross errors. Check the model, its units and its accuracies.");
+        }
         else if (flowsheet.Settings.Detect != Detection.None && LeavesTooMuch())
-            cautions.Add("The readings disagree by more than their accuracies and the gross errors found can explain, so the sigmas are too small.");
+        {
+            cautions.Add(
+                "The readings disagree by more than their accuracies and the gross errors found can explain, so the sigmas are too small."
+            );
+        }
     }
 
     public static VariableClass[] Classify(Linearisation problem)
@@ -51,23 +57,42 @@ internal sealed class Report
         return classes;
     }
 
-    public static Reconciliation Failure(EquationSystem system, Observations observations, int set, Outcome outcome) => new()
-    {
-        Status = outcome.Status,
-        Message = outcome.Message,
-        Sensors = [.. Enumerable.Range(0, system.Flowsheet.Sensors.Count).Select(s => Sensor(observations, system.SensorRow(set, s), null, SensorState.Ok))],
-    };
+    public static Reconciliation Failure(EquationSystem system, Observations observations, int set, Outcome outcome) =>
+        new()
+        {
+            Status = outcome.Status,
+            Message = outcome.Message,
+            Sensors =
+            [
+                .. Enumerable
+                    .Range(0, system.Flowsheet.Sensors.Count)
+                    .Select(s => Sensor(observations, system.SensorRow(set, s), null, SensorState.Ok)),
+            ],
+        };
 
-    public static Dictionary<FaultName, SensorState> StatesOf(IEnumerable<GrossError> reported, IEnumerable<IEnumerable<GrossError>> alternatives) =>
-        reported.Select(error => (error.Fault, SensorState.Suspect)).Concat(alternatives.SelectMany(errors => errors).Select(error => (error.Fault, SensorState.Doubtful)))
-            .DistinctBy(x => x.Fault).ToDictionary();
+    public static Dictionary<FaultName, SensorState> StatesOf(
+        IEnumerable<GrossError> reported,
+        IEnumerable<IEnumerable<GrossError>> alternatives
+    ) =>
+        reported
+            .Select(error => (error.Fault, SensorState.Suspect))
+            .Concat(alternatives.SelectMany(errors => errors).Select(error => (error.Fault, SensorState.Doubtful)))
+            .DistinctBy(x => x.Fault)
+            .ToDictionary();
 
     public Reconciliation Result()
     {
         var system = problem.System;
         List<GrossError> errors =
-            [.. diagnosis.Reported.GrossErrors(diagnosis.Space).Select((error, k) => variance.Length + k < point.Length ? error with { Size = point[variance.Length + k] } : error)];
-        List<Alternative> alternatives = [.. diagnosis.Alternatives.Select(x => new Alternative(x.IsEquivalent, [.. x.Explanation.GrossErrors(diagnosis.Space)]))];
+        [
+            .. diagnosis
+                .Reported.GrossErrors(diagnosis.Space)
+                .Select((error, k) => variance.Length + k < point.Length ? error with { Size = point[variance.Length + k] } : error),
+        ];
+        List<Alternative> alternatives =
+        [
+            .. diagnosis.Alternatives.Select(x => new Alternative(x.IsEquivalent, [.. x.Explanation.GrossErrors(diagnosis.Space)])),
+        ];
         var states = StatesOf(errors, alternatives.Select(x => x.GrossErrors));
         return new Reconciliation
         {
@@ -77,8 +102,15 @@ internal sealed class Report
             Variables = [.. Enumerable.Range(0, flowsheet.Variables.Count).Select(Variable)],
             Sensors =
             [
-                .. flowsheet.Sensors.Select((sensor, s) => Sensor(
-                    problem.Observations, system.SensorRow(0, s), Reconciled(sensor, system.SensorRow(0, s)), states.GetValueOrDefault(new(FaultKind.Bias, sensor.Tag)))),
+                .. flowsheet.Sensors.Select(
+                    (sensor, s) =>
+                        Sensor(
+                            problem.Observations,
+                            system.SensorRow(0, s),
+                            Reconciled(sensor, system.SensorRow(0, s)),
+                            states.GetValueOrDefault(new(FaultKind.Bias, sensor.Tag))
+                        )
+                ),
             ],
             GrossErrors = errors,
             Alternatives = alternatives,
@@ -107,12 +139,14 @@ internal sealed class Report
         return high;
     }
 
-    private bool LeavesTooMuch() => problem.Rank.DegreesOfFreedom - diagnosis.Reported.Faults.Length is > 0 and var left
+    private bool LeavesTooMuch() =>
+        problem.Rank.DegreesOfFreedom - diagnosis.Reported.Faults.Length is > 0 and var left
         && problem.Statistic - diagnosis.Reported.Gain > ChiSquaredLimit(left, flowsheet.Settings.Alpha / 100) + (1e-9 * problem.Statistic);
 
-    private VariableEstimate Variable(int column) => classes[column] == VariableClass.Unobservable
-        ? new VariableEstimate(null, null, classes[column])
-        : new VariableEstimate(point[column], Math.Sqrt(variance[column]), classes[column]);
+    private VariableEstimate Variable(int column) =>
+        classes[column] == VariableClass.Unobservable
+            ? new VariableEstimate(null, null, classes[column])
+            : new VariableEstimate(point[column], Math.Sqrt(variance[column]), classes[column]);
 
     private double? Reconciled(Sensor sensor, int row)
     {
@@ -139,10 +173,18 @@ internal sealed class Report
         var (columns, atBounds) = (problem.System.Columns, strained.FindAll(IsAtBound));
 
         // The bound may be on an unobservable variable, which shows only through those that it displaces.
-        if (atBounds.Count == 0 && (strained.Count == 0 || !Enumerable.Range(0, held.Length).Any(j => classes[j] == VariableClass.Unobservable && IsAtBound(j))))
+        if (
+            atBounds.Count == 0
+            && (strained.Count == 0 || !Enumerable.Range(0, held.Length).Any(j => classes[j] == VariableClass.Unobservable && IsAtBound(j)))
+        )
+        {
             return [];
+        }
+
         List<double> strains = atBounds.Count > 0 ? atBounds.ConvertAll(Strain) : [strained.Max(Strain)];
-        var names = (atBounds.Count > 0 ? atBounds : strained).ConvertAll(j => $"{columns[j].Name} at {Literals.Format(point[j] - held[j])}");
+        var names = (atBounds.Count > 0 ? atBounds : strained).ConvertAll(j =>
+            $"{columns[j].Name} at {Literals.Format(point[j] - held[j])}"
+        );
         cautions.Add($"The readings put {Spelling.List(names, 4)}, which the limits do not allow. A sensor or a limit is wrong.");
         for (var j = 0; j < held.Length; j++)
             variance[j] += held[j] * held[j];

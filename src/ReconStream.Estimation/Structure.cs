@@ -26,5 +26,6 @@ internal sealed class Structure
 
     public Search Search { get; }
 
-    public Linearisation Linearise(Observations observations, double[] point) => previous = new Linearisation(Single, observations, point, previous);
+    public Linearisation Linearise(Observations observations, double[] point) =>
+        previous = new Linearisation(Single, observations, point, previous);
 }

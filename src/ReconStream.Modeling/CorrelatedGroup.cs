@@ -13,7 +13,8 @@ public sealed record CorrelatedGroup(IReadOnlyList<int> Members, IReadOnlyList<C
         var groups = new DisjointSets(count);
         foreach (var pair in correlations)
             groups.Join(pair.First, pair.Second);
-        return correlations.GroupBy(pair => groups.Find(pair.First))
+        return correlations
+            .GroupBy(pair => groups.Find(pair.First))
             .Select(pairs => new CorrelatedGroup([.. pairs.SelectMany(p => (int[])[p.First, p.Second]).Distinct().Order()], [.. pairs]));
     }
 

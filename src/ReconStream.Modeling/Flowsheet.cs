@@ -59,7 +59,14 @@ public sealed record ProcessStream(string Name, int? From, int? To, int Flow);
 /// <param name="Section">Units that streams join, directly or not, share this number.</param>
 /// <param name="CanLeak">False in a section that no stream enters or leaves, where no steady leak is possible.</param>
 public sealed record ProcessUnit(
-    string Name, IReadOnlyList<int> Inflows, IReadOnlyList<int> Outflows, int Balance, int ComponentBalances, int Section, bool CanLeak);
+    string Name,
+    IReadOnlyList<int> Inflows,
+    IReadOnlyList<int> Outflows,
+    int Balance,
+    int ComponentBalances,
+    int Section,
+    bool CanLeak
+);
 
 /// <summary>Holds when <paramref name="Residual"/> is within <paramref name="Tolerance"/> of zero.</summary>
 public sealed record Equation(string Name, Formula Residual, double Tolerance = 0);

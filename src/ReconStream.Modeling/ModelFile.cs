@@ -13,8 +13,18 @@ public static partial class ModelFile
 
     private static readonly string[] Keys =
     [
-        "version", "flowsheet", "time_unit", "components", "units", "streams", "variables", "constants", "equations", "sensors",
-        "correlations", "reconcile",
+        "version",
+        "flowsheet",
+        "time_unit",
+        "components",
+        "units",
+        "streams",
+        "variables",
+        "constants",
+        "equations",
+        "sensors",
+        "correlations",
+        "reconcile",
     ];
 
     /// <param name="source">The file's name, for messages.</param>
@@ -24,7 +34,15 @@ public static partial class ModelFile
         var findings = new Findings(source);
         var root = YamlTree.Parse(text, findings);
         if (root is not YamlMap)
-            throw new InputException(source, root.Line, "this is not a model", "A model is a YAML file that starts with 'version: 1' and 'flowsheet: NAME'.");
+        {
+            throw new InputException(
+                source,
+                root.Line,
+                "this is not a model",
+                "A model is a YAML file that starts with 'version: 1' and 'flowsheet: NAME'."
+            );
+        }
+
         var file = new Fields(root, "the model", Keys, findings);
         var name = ReadHeader(file, findings);
         var topology = new TopologyReader(file, findings);
@@ -33,10 +51,16 @@ public static partial class ModelFile
         var equations = EquationReader.Read(file["equations"], compiler, findings);
         var sensors = new SensorReader(file, compiler, findings);
         var settings = (overrides ?? new Overrides()).ApplyTo(ReadSettings(file["reconcile"], findings));
-        if (settings.Method == Method.Bounded && sensors.Sensors.FindAll(sensor => sensor.Accuracy.Kind != AccuracyKind.Bound) is [var first, ..] unbounded)
+        if (
+            settings.Method == Method.Bounded
+            && sensors.Sensors.FindAll(sensor => sensor.Accuracy.Kind != AccuracyKind.Bound) is [var first, ..] unbounded
+        )
         {
-            findings.Warn(first.Line, $"the method is bounded, and 3 sigmas stand in for the bound of {List(unbounded.ConvertAll(sensor => sensor.Tag), 4)}",
-                "Give each a 'bound', or the ranges are no guarantee.");
+            findings.Warn(
+                first.Line,
+                $"the method is bounded, and 3 sigmas stand in for the bound of {List(unbounded.ConvertAll(sensor => sensor.Tag), 4)}",
+                "Give each a 'bound', or the ranges are no guarantee."
+            );
         }
 
         var labelled = MeasurementUnits.Resolve(variables.Variables, sensors.Sensors, topology, findings);
@@ -64,8 +88,11 @@ public static partial class ModelFile
     {
         if (name.Length > 256 || UnsafeInName().IsMatch(name))
         {
-            findings.Add(line, $"the name {Quote(name)} cannot be stored",
-                "Use at most 256 characters and no control characters, with no backslash at the end or before a space, comma or '='.");
+            findings.Add(
+                line,
+                $"the name {Quote(name)} cannot be stored",
+                "Use at most 256 characters and no control characters, with no backslash at the end or before a space, comma or '='."
+            );
         }
     }
 
@@ -73,9 +100,12 @@ public static partial class ModelFile
     {
         if (file["version"] is null && file.IsClean)
             findings.Add(1, "the model has no 'version'", $"Start it with 'version: {Version}'.");
-        file.Read<int>("version", $"{Version}", "A later version needs a later ReconStream.",
-            text => Literals.TryNumber(text, out var version) && version == Version ? Version : null);
-        file.Read<TimeSpan>("time_unit", "s, min, h or d", "Choose one of them.", text => Literals.TryDuration("1" + text, out var unit) ? unit : null);
+        file.Read<int>("version", $"{Version}", "A later version needs a later ReconStream.", text =>
+            Literals.TryNumber(text, out var version) && version == Version ? Version : null
+        );
+        file.Read<TimeSpan>("time_unit", "s, min, h or d", "Choose one of them.", text =>
+            Literals.TryDuration("1" + text, out var unit) ? unit : null
+        );
         var name = file.Text("flowsheet");
         if (name is not null)
             CheckName(name, file["flowsheet"]!.Line, findings);
@@ -86,14 +116,19 @@ public static partial class ModelFile
 
     private static ReconcileSettings ReadSettings(YamlValue? section, Findings findings)
     {
-        var fields = new Fields(section, "'reconcile'",
-            ["method", "detect", "leaks", "alpha", "every", "window", "lateness", "stale_after", "horizon", "adapt", "inner_box"], findings);
+        var fields = new Fields(
+            section,
+            "'reconcile'",
+            ["method", "detect", "leaks", "alpha", "every", "window", "lateness", "stale_after", "horizon", "adapt", "inner_box"],
+            findings
+        );
         var defaults = new ReconcileSettings();
         var settings = new Overrides(
             fields.Choice<Method>("method"),
             fields.Choice<Detection>("detect"),
             fields.Flag("leaks"),
-            fields.Number("alpha", ReconcileSettings.IsValidAlpha, "a probability between 0 and 1")).ApplyTo(defaults) with
+            fields.Number("alpha", ReconcileSettings.IsValidAlpha, "a probability between 0 and 1")
+        ).ApplyTo(defaults) with
         {
             Adapt = fields.Flag("adapt"),
             InnerBox = fields.Flag("inner_box") ?? false,
@@ -101,10 +136,20 @@ public static partial class ModelFile
             Window = fields.Duration("window") ?? defaults.Window,
             Lateness = fields.Duration("lateness", mayBeZero: true) ?? defaults.Lateness,
             StaleAfter = fields.Duration("stale_after") ?? defaults.StaleAfter,
-            Horizon = (int)(fields.Number("horizon", n => n is >= 1 and <= 1000 && double.IsInteger(n), "a whole number from 1 to 1000") ?? defaults.Horizon),
+            Horizon = (int)(
+                fields.Number("horizon", n => n is >= 1 and <= 1000 && double.IsInteger(n), "a whole number from 1 to 1000")
+                ?? defaults.Horizon
+            ),
         };
         if (settings.Window < settings.Every)
-            findings.Warn(section!.Line, "'window' is shorter than 'every', so some readings fall in no window", "Make 'window' at least 'every'.");
+        {
+            findings.Warn(
+                section!.Line,
+                "'window' is shorter than 'every', so some readings fall in no window",
+                "Make 'window' at least 'every'."
+            );
+        }
+
         return settings;
     }
 

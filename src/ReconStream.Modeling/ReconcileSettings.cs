@@ -58,11 +58,12 @@ public sealed record ReconcileSettings
 /// <summary>Settings given on the command line, which win over the model file's.</summary>
 public sealed record Overrides(Method? Method = null, Detection? Detect = null, bool? Leaks = null, double? Alpha = null)
 {
-    public ReconcileSettings ApplyTo(ReconcileSettings settings) => settings with
-    {
-        Method = Method ?? settings.Method,
-        Detect = Detect ?? settings.Detect,
-        Leaks = Leaks ?? settings.Leaks,
-        Alpha = Alpha ?? settings.Alpha,
-    };
+    public ReconcileSettings ApplyTo(ReconcileSettings settings) =>
+        settings with
+        {
+            Method = Method ?? settings.Method,
+            Detect = Detect ?? settings.Detect,
+            Leaks = Leaks ?? settings.Leaks,
+            Alpha = Alpha ?? settings.Alpha,
+        };
 }

@@ -59,13 +59,18 @@ public sealed record Accuracy(AccuracyKind Kind, Amount Amount, double Floor = 0
     }
 
     /// <summary>The sigma of a reading. Within a bound, the error counts as uniform.</summary>
-    public double SigmaAt(double reading) => Math.Max(Floor, Kind switch
-    {
-        AccuracyKind.Sigma => Amount.At(reading),
-        AccuracyKind.Ci95 => Amount.At(reading) / 1.96,
-        AccuracyKind.Bound => RootMeanSquare(Amount.At(reading), (Above ?? Amount).At(reading)),
-        _ => 0,
-    });
+    public double SigmaAt(double reading) =>
+        Math.Max(
+            Floor,
+            Kind switch
+            {
+                AccuracyKind.Sigma => Amount.At(reading),
+                AccuracyKind.Ci95 => Amount.At(reading) / 1.96,
+                AccuracyKind.Bound => RootMeanSquare(Amount.At(reading), (Above ?? Amount).At(reading)),
+                _ => 0,
+            }
+        );
 
-    private static double RootMeanSquare(double below, double above) => Math.Sqrt(((below * below) - (below * above) + (above * above)) / 3);
+    private static double RootMeanSquare(double below, double above) =>
+        Math.Sqrt(((below * below) - (below * above) + (above * above)) / 3);
 }

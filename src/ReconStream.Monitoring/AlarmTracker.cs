@@ -22,10 +22,20 @@ public sealed class AlarmTracker
     {
         if (result.Status != Status.Ok && result.GrossErrors.Count == 0)
             return [];
-        List<IReadOnlyList<GrossError>> explanations = [result.GrossErrors, .. result.Alternatives.Select(alternative => alternative.GrossErrors)];
+        List<IReadOnlyList<GrossError>> explanations =
+        [
+            result.GrossErrors,
+            .. result.Alternatives.Select(alternative => alternative.GrossErrors),
+        ];
         var isGap = time - previousCycle > flowsheet.Settings.Window + flowsheet.Settings.Every;
-        seen = explanations.SelectMany(errors => errors).Select(error => error.Fault).Distinct()
-            .ToDictionary(fault => fault, fault => !isGap && seen.TryGetValue(fault, out var run) ? (run.Since, run.Cycles + 1) : (time, 1));
+        seen = explanations
+            .SelectMany(errors => errors)
+            .Select(error => error.Fault)
+            .Distinct()
+            .ToDictionary(
+                fault => fault,
+                fault => !isGap && seen.TryGetValue(fault, out var run) ? (run.Since, run.Cycles + 1) : (time, 1)
+            );
         previousCycle = time;
 
         // Of explanations that the data cannot separate, the one that needs the fewest changes to the alarms is kept.
@@ -36,10 +46,17 @@ public sealed class AlarmTracker
             if (Observe(flowsheet, time, error) is not { } change)
                 continue;
             var alarm = standing[error.Fault];
-            var rivals = explanations.Where(errors => errors.All(other => other.Fault != error.Fault))
-                .Select(errors => errors.Select(other => other.Fault).Except(chosen.Select(other => other.Fault)).ToList()).ToList();
+            var rivals = explanations
+                .Where(errors => errors.All(other => other.Fault != error.Fault))
+                .Select(errors => errors.Select(other => other.Fault).Except(chosen.Select(other => other.Fault)).ToList())
+                .ToList();
             var nearest = rivals.Where(faults => faults.Count > 0).Min(faults => (int?)faults.Count);
-            var wording = AlarmWording.Standing(flowsheet, error, alarm.Since, [.. rivals.Where(faults => faults.Count == nearest).SelectMany(faults => faults).Distinct()]);
+            var wording = AlarmWording.Standing(
+                flowsheet,
+                error,
+                alarm.Since,
+                [.. rivals.Where(faults => faults.Count == nearest).SelectMany(faults => faults).Distinct()]
+            );
             changes.Add(Describe(flowsheet, alarm, change, wording));
         }
 
@@ -57,11 +74,14 @@ public sealed class AlarmTracker
         foreach (var (fault, alarm) in standing.ToList())
         {
             // A fault that could not have shown, as when a meter is silent, is not thereby mended.
-            var exists = fault.Kind == FaultKind.Bias ? AlarmWording.SensorOf(flowsheet, fault) is not null
-                : fault.Kind == FaultKind.Leak && flowsheet.Settings.Leaks && flowsheet.Units.Any(unit => unit.Name == fault.At);
-            alarm.Absent = chosen.Any(error => error.Fault == fault) || (exists && !result.Tested.Contains(fault))
-                ? null
-                : (alarm.Absent?.Since ?? time, (alarm.Absent?.Cycles ?? 0) + 1);
+            var exists =
+                fault.Kind == FaultKind.Bias
+                    ? AlarmWording.SensorOf(flowsheet, fault) is not null
+                    : fault.Kind == FaultKind.Leak && flowsheet.Settings.Leaks && flowsheet.Units.Any(unit => unit.Name == fault.At);
+            alarm.Absent =
+                chosen.Any(error => error.Fault == fault) || (exists && !result.Tested.Contains(fault))
+                    ? null
+                    : (alarm.Absent?.Since ?? time, (alarm.Absent?.Cycles ?? 0) + 1);
             if (alarm.Absent is { } absence && Lasted(flowsheet, absence, time) && standing.Remove(fault))
                 yield return Describe(flowsheet, alarm, AlarmEvent.Cleared, AlarmWording.Cleared(fault, absence.Since));
         }
@@ -82,7 +102,11 @@ public sealed class AlarmTracker
         if (!Lasted(flowsheet, run, time) || standing.Values.Any(other => other.Absent?.Since > run.Since))
             return null;
         var hash = SHA256.HashData(Encoding.UTF8.GetBytes($"{flowsheet.Name}\n{error.Fault.Kind}\n{error.Fault.At}\n{time.Ticks}"));
-        standing[error.Fault] = new Standing(Convert.ToHexStringLower(hash, 0, 10), run.Since) { Error = error, AnnouncedSize = error.Size };
+        standing[error.Fault] = new Standing(Convert.ToHexStringLower(hash, 0, 10), run.Since)
+        {
+            Error = error,
+            AnnouncedSize = error.Size,
+        };
         return AlarmEvent.Raised;
     }
 

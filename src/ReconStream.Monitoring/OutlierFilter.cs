@@ -66,8 +66,11 @@ internal sealed class OutlierFilter(Accuracy accuracy, List<Sample> accepted)
     }
 
     /// <summary>Wider while the level and the noise rest on few samples, and never narrower than the instrument's accuracy.</summary>
-    private double Limit() => Math.Max(
-        SuspectBeyond * noise.Sigma!.Value * Math.Sqrt(1 + (1.0 / levelSamples)) * (1 + (4.0 / noise.Evidence)), accuracy.SigmaAt(level));
+    private double Limit() =>
+        Math.Max(
+            SuspectBeyond * noise.Sigma!.Value * Math.Sqrt(1 + (1.0 / levelSamples)) * (1 + (4.0 / noise.Evidence)),
+            accuracy.SigmaAt(level)
+        );
 
     private void Judge(Sample sample)
     {

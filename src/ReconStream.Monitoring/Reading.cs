@@ -14,5 +14,6 @@ public readonly record struct Reading(string Tag, DateTime Time, double Value)
 
     public Sample Sample => new(Time, Value);
 
-    public static Reading Of(string tag, DateTime time, double value, bool isGood) => new(tag, time, isGood && Math.Abs(value) < Junk ? value : double.NaN);
+    public static Reading Of(string tag, DateTime time, double value, bool isGood) =>
+        new(tag, time, isGood && Math.Abs(value) < Junk ? value : double.NaN);
 }

@@ -48,7 +48,8 @@ public sealed class SensorWindow
     public SensorSummary Summarise(DateTime from, DateTime to)
     {
         samples.RemoveRange(0, Math.Max(FirstAfter(to - design.Length) - 1, 0));
-        var state = last is not { } latest ? SensorState.Missing
+        var state =
+            last is not { } latest ? SensorState.Missing
             : latest.IsBad ? SensorState.Bad
             : to - latest.Time > design.StaleAfter ? SensorState.Stale
             : SensorState.Ok;
@@ -91,7 +92,11 @@ public sealed class SensorWindow
         var sum = 0.0;
         foreach (var sample in run)
             sum += sample.Value - run[0].Value;
-        return (run[0].Value + (sum / run.Length), 1.0 / run.Length, run.Length >= EnoughForOwnNoise ? NoiseVariance(run) : filter.Noise * filter.Noise);
+        return (
+            run[0].Value + (sum / run.Length),
+            1.0 / run.Length,
+            run.Length >= EnoughForOwnNoise ? NoiseVariance(run) : filter.Noise * filter.Noise
+        );
     }
 
     private (double Mean, double Weight, double? Noise) TimeAverage(DateTime from, DateTime to)

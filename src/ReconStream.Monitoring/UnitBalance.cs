@@ -14,8 +14,15 @@ public readonly record struct StreamSummary(double? Flow, bool IsSteady)
         foreach (var (sensor, summary) in sensors)
         {
             steady &= !(summary.ChangedAt > windowStart);
-            if (summary.Measurement is not { } reading || sensor.Measures.AsMultiple() is not var (variable, factor, offset) || variable != flow)
+            if (
+                summary.Measurement is not { } reading
+                || sensor.Measures.AsMultiple() is not var (variable, factor, offset)
+                || variable != flow
+            )
+            {
                 continue;
+            }
+
             var weight = 1 / Math.Max(Math.Pow(reading.Sigma(sensor.Accuracy) / factor, 2), 1e-100);
             (sum, weights) = (sum + (weight * (reading.Value - offset) / factor), weights + weight);
         }

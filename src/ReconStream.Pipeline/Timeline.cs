@@ -108,7 +108,14 @@ internal sealed class Timeline
         private Span<Sample> Sorted()
         {
             if (!isSorted)
-                (samples, taken, isSorted) = ([.. samples.Skip(taken).Reverse().DistinctBy(sample => sample.Time).OrderBy(sample => sample.Time)], 0, true);
+            {
+                (samples, taken, isSorted) = (
+                    [.. samples.Skip(taken).Reverse().DistinctBy(sample => sample.Time).OrderBy(sample => sample.Time)],
+                    0,
+                    true
+                );
+            }
+
             return CollectionsMarshal.AsSpan(samples)[taken..];
         }
     }

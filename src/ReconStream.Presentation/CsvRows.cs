@@ -20,12 +20,14 @@ public sealed class CsvRows : IDisposable
     {
         foreach (var cell in cells)
         {
-            csv.WriteField(cell switch
-            {
-                DateTime time => Literals.Format(time),
-                string and ['=' or '+' or '-' or '@' or '\t' or '\r', ..] => $"'{cell}",
-                _ => Convert.ToString(cell, CultureInfo.InvariantCulture),
-            });
+            csv.WriteField(
+                cell switch
+                {
+                    DateTime time => Literals.Format(time),
+                    string and ['=' or '+' or '-' or '@' or '\t' or '\r', ..] => $"'{cell}",
+                    _ => Convert.ToString(cell, CultureInfo.InvariantCulture),
+                }
+            );
         }
 
         csv.NextRecord();

@@ -12,7 +12,8 @@ public sealed class CsvView(TextWriter output) : IResultView, IDisposable
     public void Show(CycleResult cycle)
     {
         var (flowsheet, result) = (cycle.Flowsheet, cycle.Reconciliation);
-        void Row(string kind, string name, double? value, double? sigma, string? note) => rows.Write(flowsheet.Name, cycle.Time, kind, name, value, sigma, note);
+        void Row(string kind, string name, double? value, double? sigma, string? note) =>
+            rows.Write(flowsheet.Name, cycle.Time, kind, name, value, sigma, note);
         void Errors(IEnumerable<GrossError> errors, string note)
         {
             foreach (var error in errors)
@@ -21,11 +22,26 @@ public sealed class CsvView(TextWriter output) : IResultView, IDisposable
 
         Row("status", Keyword.Of(result.Status), null, null, result.Message);
         if (result.GlobalTest is { } test)
-            Row("global_test", test.Passed ? "passed" : "failed", test.Statistic, null, $"{test.DegreesOfFreedom} dof, threshold {Literals.Format(test.Threshold)}");
+        {
+            Row(
+                "global_test",
+                test.Passed ? "passed" : "failed",
+                test.Statistic,
+                null,
+                $"{test.DegreesOfFreedom} dof, threshold {Literals.Format(test.Threshold)}"
+            );
+        }
+
         foreach (var (variable, estimate) in flowsheet.Variables.Zip(result.Variables))
         {
             Row("variable", variable.Name, estimate.Value, estimate.Sigma, Keyword.Of(estimate.Class));
-            (string, double?)[] ends = [("min", estimate.Range?.Min), ("max", estimate.Range?.Max), ("inner_min", estimate.Inner?.Min), ("inner_max", estimate.Inner?.Max)];
+            (string, double?)[] ends =
+            [
+                ("min", estimate.Range?.Min),
+                ("max", estimate.Range?.Max),
+                ("inner_min", estimate.Inner?.Min),
+                ("inner_max", estimate.Inner?.Max),
+            ];
             foreach (var (kind, end) in ends.Where(x => double.IsFinite(x.Item2 ?? double.NaN)))
                 Row(kind, variable.Name, end, null, result.RangesAreExact == true ? "exact" : "approximate");
         }

@@ -20,7 +20,9 @@ public sealed class CycleLogView(TextWriter output) : IResultView
             TableView.Verdict(result),
             result.GrossErrors.Count > 0 ? TableView.Describe(result.GrossErrors.Take(MostErrorsOnALine)) : null,
             result.GrossErrors.Count > MostErrorsOnALine ? $"and {result.GrossErrors.Count - MostErrorsOnALine} more" : null,
-            result.Alternatives.Count > 0 ? $"(1 of {result.Alternatives.Count + 1}{(result.AlternativesTruncated ? "+" : "")} explanations)" : null,
+            result.Alternatives.Count > 0
+                ? $"(1 of {result.Alternatives.Count + 1}{(result.AlternativesTruncated ? "+" : "")} explanations)"
+                : null,
             result.Message,
         ];
         output.WriteLine(string.Join("  ", parts.OfType<string>()));

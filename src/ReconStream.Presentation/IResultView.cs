@@ -8,7 +8,5 @@ public interface IResultView
     void Show(CycleResult cycle);
 
     /// <summary>Called once, after the last result.</summary>
-    void Finish()
-    {
-    }
+    void Finish() { }
 }

@@ -15,17 +15,28 @@ internal static class TextTable
             return;
         var table = new Table().Border(TableBorder.None);
         foreach (var header in used.Select(k => headers[k]))
-            table.AddColumn(new TableColumn(new Text(header.TrimStart('>'))) { Alignment = header[0] == '>' ? Justify.Right : Justify.Left, NoWrap = true }.PadRight(2));
+        {
+            table.AddColumn(
+                new TableColumn(new Text(header.TrimStart('>')))
+                {
+                    Alignment = header[0] == '>' ? Justify.Right : Justify.Left,
+                    NoWrap = true,
+                }.PadRight(2)
+            );
+        }
+
         foreach (var row in cells)
             table.AddRow(used.Select(k => new Text(Spelling.Printable(row[k] ?? ""))));
         using var text = new StringWriter();
-        var console = AnsiConsole.Create(new AnsiConsoleSettings
-        {
-            Ansi = AnsiSupport.No,
-            ColorSystem = ColorSystemSupport.NoColors,
-            Out = new AnsiConsoleOutput(text),
-            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-        });
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Ansi = AnsiSupport.No,
+                ColorSystem = ColorSystemSupport.NoColors,
+                Out = new AnsiConsoleOutput(text),
+                Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+            }
+        );
         console.Profile.Width = 2000;
         console.Write(table);
         foreach (var line in text.ToString().AsSpan().TrimEnd().EnumerateLines())

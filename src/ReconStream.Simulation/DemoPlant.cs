@@ -22,5 +22,10 @@ public static class DemoPlant
     }
 
     public static Scenario Scenario(DateTime start, int seed) =>
-        new(start, TimeSpan.FromSeconds(5), seed) { Spikes = 0.002, Moves = TimeSpan.FromMinutes(50), Faults = Faults };
+        new(start, TimeSpan.FromSeconds(5), seed)
+        {
+            Spikes = 0.002,
+            Moves = TimeSpan.FromMinutes(50),
+            Faults = Faults,
+        };
 }

@@ -48,7 +48,10 @@ public sealed class GeneratedPlant
             {
                 var lowest = Enumerable.Range(1, 3).Min(ahead => gain.Skip(unit).Take(ahead).Sum());
                 var change = 40 + (80 * random.NextDouble()) - (flow + lowest);
-                change = unit == 0 ? Math.Max(change, 20) : Math.Abs(change) < 5 ? 5 : change;
+                change =
+                    unit == 0 ? Math.Max(change, 20)
+                    : Math.Abs(change) < 5 ? 5
+                    : change;
                 Add(change > 0 ? null : unit, change > 0 ? unit : null, Math.Abs(change));
             }
 
@@ -56,7 +59,15 @@ public sealed class GeneratedPlant
             lines.Add((unit, unit + 1 < Units ? unit + 1 : null, flow));
         }
 
-        Streams = [.. lines.Select(x => new GeneratedStream(x.From, x.To, x.Flow, random.NextDouble() < unmetered ? null : x.Flow * (0.01 + (0.02 * random.NextDouble()))))];
+        Streams =
+        [
+            .. lines.Select(x => new GeneratedStream(
+                x.From,
+                x.To,
+                x.Flow,
+                random.NextDouble() < unmetered ? null : x.Flow * (0.01 + (0.02 * random.NextDouble()))
+            )),
+        ];
     }
 
     public int Units { get; }
@@ -67,7 +78,12 @@ public sealed class GeneratedPlant
     {
         var text = new StringBuilder("version: 1\nflowsheet: generated\nstreams:\n");
         foreach (var (k, stream) in Streams.Index())
-            text.Append($"  S{k}: {{ {(stream.From is { } from ? $"from: U{from}, " : "")}{(stream.To is { } to ? $"to: U{to}" : "")} }}\n");
+        {
+            text.Append(
+                $"  S{k}: {{ {(stream.From is { } from ? $"from: U{from}, " : "")}{(stream.To is { } to ? $"to: U{to}" : "")} }}\n"
+            );
+        }
+
         text.Append("sensors:\n");
         foreach (var (k, stream) in Streams.Index().Where(x => x.Item.Sigma is not null))
             text.Append($"  F{k}: {{ measures: S{k}.flow, sigma: {stream.Sigma:R} }}\n");

@@ -26,7 +26,10 @@ public static class Simulator
     {
         var random = new MersenneTwister(scenario.Seed, threadSafe: false);
         var points = new OperatingPoints(flowsheet);
-        var groups = CorrelatedGroup.Split(flowsheet.Correlations, flowsheet.Sensors.Count).Select(g => (g.Members, g.Matrix().Cholesky().Factor)).ToList();
+        var groups = CorrelatedGroup
+            .Split(flowsheet.Correlations, flowsheet.Sensors.Count)
+            .Select(g => (g.Members, g.Matrix().Cholesky().Factor))
+            .ToList();
         var biases = scenario.Faults.Where(f => f.Fault.Kind == FaultKind.Bias).ToLookup(f => f.Fault.At);
         var (targets, truth, move) = (points.Nominal, points.Nominal.ToArray(), 0L);
         List<(int, double)> leaks = [];
@@ -43,8 +46,12 @@ public static class Simulator
             {
                 var value = sensor.Measures.Evaluate(truth);
                 var sigma = sensor.Accuracy.Kind == AccuracyKind.Auto ? UndeclaredNoise * Math.Abs(value) : sensor.Accuracy.SigmaAt(value);
-                var error = sensor.Accuracy.Kind == AccuracyKind.Bound ? BoundedError(sensor.Accuracy, value, Normal.CDF(0, 1, errors[s])) : sigma * errors[s];
-                var spike = random.NextDouble() < scenario.Spikes ? Math.CopySign(SmallestSpike * (1 + (2 * random.NextDouble())), error) : 0;
+                var error =
+                    sensor.Accuracy.Kind == AccuracyKind.Bound
+                        ? BoundedError(sensor.Accuracy, value, Normal.CDF(0, 1, errors[s]))
+                        : sigma * errors[s];
+                var spike =
+                    random.NextDouble() < scenario.Spikes ? Math.CopySign(SmallestSpike * (1 + (2 * random.NextDouble())), error) : 0;
                 var bias = biases[sensor.Tag].Where(fault => fault.IsActive(elapsed)).Sum(fault => fault.Size.At(value));
                 readings[s] = new Reading(sensor.Tag, time, value + bias + (scenario.Noise * error) + (sigma * spike));
             }
@@ -85,9 +92,10 @@ public static class Simulator
         var rate = 1 + (LargestRateChange * ((2 * random.NextDouble()) - 1));
         var targets = nominal.ToArray();
         var inputs = Enumerable.Range(0, targets.Length).Where(v => flowsheet.Variables[v].IsInput).ToList();
-        var moving = flowsheet.Streams.Count + inputs.Count > 0
-            ? flowsheet.Streams.Select(stream => stream.Flow)
-            : Enumerable.Range(0, targets.Length).Where(v => !flowsheet.Variables[v].IsParameter);
+        var moving =
+            flowsheet.Streams.Count + inputs.Count > 0
+                ? flowsheet.Streams.Select(stream => stream.Flow)
+                : Enumerable.Range(0, targets.Length).Where(v => !flowsheet.Variables[v].IsParameter);
         foreach (var variable in moving)
             targets[variable] *= rate * (1 + (0.02 * ((2 * random.NextDouble()) - 1)));
         inputs.ForEach(variable => targets[variable] *= 1 + (0.05 * ((2 * random.NextDouble()) - 1)));
@@ -103,11 +111,11 @@ public static class Simulator
     }
 
     private static List<(int, double)> Leaks(Flowsheet flowsheet, Scenario scenario, IReadOnlyList<double> nominal, TimeSpan elapsed) =>
-    [
-        .. from fault in scenario.Faults
-           where fault.Fault.Kind == FaultKind.Leak && fault.IsActive(elapsed)
-           from unit in flowsheet.Units.Index()
-           where unit.Item.Name == fault.Fault.At
-           select (unit.Index, fault.Size.At(unit.Item.Inflows.Sum(stream => nominal[flowsheet.Streams[stream].Flow]))),
-    ];
+        [
+            .. from fault in scenario.Faults
+            where fault.Fault.Kind == FaultKind.Leak && fault.IsActive(elapsed)
+            from unit in flowsheet.Units.Index()
+            where unit.Item.Name == fault.Fault.At
+            select (unit.Index, fault.Size.At(unit.Item.Inflows.Sum(stream => nominal[flowsheet.Streams[stream].Flow]))),
+        ];
 }

@@ -6,7 +6,8 @@ namespace ReconStream.Tests;
 /// <summary>Runs every folder of tests/cases. Its README gives the form of expected.json.</summary>
 public class CaseTests
 {
-    public static TheoryData<string> Cases => [.. Directory.GetDirectories(Workspace.InRepository("tests/cases")).Select(path => Path.GetFileName(path)).Order()];
+    public static TheoryData<string> Cases =>
+        [.. Directory.GetDirectories(Workspace.InRepository("tests/cases")).Select(path => Path.GetFileName(path)).Order()];
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -28,11 +29,23 @@ public class CaseTests
         AssertSubset(expected["result"], result, tolerance);
         Assert.All(expected["message"]?.Items() ?? [], part => Assert.Contains(part.Text(), result["message"].Text()));
         if (expected["suspects"] is { } suspects)
-            Assert.Equal(suspects.Items().Select(Helpers.Text).Order(), result["gross_errors"].Items().Select(error => error["at"].Text()).Order());
+        {
+            Assert.Equal(
+                suspects.Items().Select(Helpers.Text).Order(),
+                result["gross_errors"].Items().Select(error => error["at"].Text()).Order()
+            );
+        }
+
         if (expected["explanations"] is { } explanations)
         {
-            var found = result["alternatives"].Items().Where(x => x["equivalent"]!.GetValue<bool>()).Prepend(result)
-                .Select(x => new JsonObject(x["gross_errors"].Items().Select(e => KeyValuePair.Create(e["at"].Text(), (JsonNode?)e["size"]!.DeepClone())))).ToDictionary(Names);
+            var found = result["alternatives"]
+                .Items()
+                .Where(x => x["equivalent"]!.GetValue<bool>())
+                .Prepend(result)
+                .Select(x => new JsonObject(
+                    x["gross_errors"].Items().Select(e => KeyValuePair.Create(e["at"].Text(), (JsonNode?)e["size"]!.DeepClone()))
+                ))
+                .ToDictionary(Names);
             Assert.Equal(explanations.Items().Select(Names).Order(), found.Keys.Order());
             Assert.All(explanations.Items(), explanation => AssertSubset(explanation, found[Names(explanation)], tolerance));
         }

@@ -8,8 +8,14 @@ namespace ReconStream.Cli.Commands;
 
 internal static class CheckCommand
 {
-    public static Verb Verb => new("check", "Validates a model, and shows what its sensors can and cannot tell.",
-        [new Argument<string>("MODEL")], [Settings.Format, .. Settings.ForModel], Run);
+    public static Verb Verb =>
+        new(
+            "check",
+            "Validates a model, and shows what its sensors can and cannot tell.",
+            [new Argument<string>("MODEL")],
+            [Settings.Format, .. Settings.ForModel],
+            Run
+        );
 
     private static Task Run(Invocation invocation)
     {

@@ -19,10 +19,19 @@ internal sealed class DataSets
         Flowsheet = invocation.Models(path)[0];
         List<Finding> findings =
         [
-            .. Flowsheet.Sensors.Where(sensor => sensor.Accuracy.Kind == AccuracyKind.Auto).Select(sensor => new Finding(
-                path, sensor.Line, $"sensor {Spelling.Quote(sensor.Tag)} has 'sigma: auto', which needs a history", "Give it a number, or use 'run --input'.")),
+            .. Flowsheet
+                .Sensors.Where(sensor => sensor.Accuracy.Kind == AccuracyKind.Auto)
+                .Select(sensor => new Finding(
+                    path,
+                    sensor.Line,
+                    $"sensor {Spelling.Quote(sensor.Tag)} has 'sigma: auto', which needs a history",
+                    "Give it a number, or use 'run --input'."
+                )),
         ];
-        file = findings.Count > 0 ? throw new InputException(findings) : invocation.Readings(invocation.Parsed.GetRequiredValue<string>("DATA"), [Flowsheet], needsTimes: false);
+        file =
+            findings.Count > 0
+                ? throw new InputException(findings)
+                : invocation.Readings(invocation.Parsed.GetRequiredValue<string>("DATA"), [Flowsheet], needsTimes: false);
     }
 
     public Flowsheet Flowsheet { get; }
@@ -32,11 +41,17 @@ internal sealed class DataSets
         var places = Flowsheet.Sensors.Index().ToDictionary(x => x.Item.Tag, x => x.Index);
         foreach (var readings in file.Readings.GroupBy(reading => reading.Time))
         {
-            var set = new DataSet(file.IsSnapshot ? null : readings.Key, new Measurement?[places.Count], [.. places.Select(_ => SensorState.Missing)]);
+            var set = new DataSet(
+                file.IsSnapshot ? null : readings.Key,
+                new Measurement?[places.Count],
+                [.. places.Select(_ => SensorState.Missing)]
+            );
             foreach (var reading in readings)
             {
                 var place = places[reading.Tag];
-                (set.Measurements[place], set.States[place]) = reading.Sample.IsBad ? (default(Measurement?), SensorState.Bad) : (new Measurement(reading.Value), SensorState.Ok);
+                (set.Measurements[place], set.States[place]) = reading.Sample.IsBad
+                    ? (default(Measurement?), SensorState.Bad)
+                    : (new Measurement(reading.Value), SensorState.Ok);
             }
 
             yield return set;

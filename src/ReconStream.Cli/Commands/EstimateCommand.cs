@@ -7,18 +7,27 @@ namespace ReconStream.Cli.Commands;
 
 internal static class EstimateCommand
 {
-    public static Verb Verb => ReconcileCommand.Verb with
-    {
-        Name = "estimate",
-        Summary = "Reconciles all times in a file jointly, with one value of each parameter for all.",
-        Run = Run,
-    };
+    public static Verb Verb =>
+        ReconcileCommand.Verb with
+        {
+            Name = "estimate",
+            Summary = "Reconciles all times in a file jointly, with one value of each parameter for all.",
+            Run = Run,
+        };
 
     private static Task Run(Invocation invocation)
     {
         var data = new DataSets(invocation);
         if (data.Flowsheet.Settings.Method == Method.Bounded)
-            throw new InputException("reconstream estimate", 0, "the bounded method treats each time on its own", "Use 'reconcile', or give --method wls.");
+        {
+            throw new InputException(
+                "reconstream estimate",
+                0,
+                "the bounded method treats each time on its own",
+                "Use 'reconcile', or give --method wls."
+            );
+        }
+
         var sets = data.Sets().ToList();
         using var output = new ResultOutput(invocation, isStream: sets.Count > 1);
         var results = JointEstimator.Estimate(data.Flowsheet, [.. sets.Select(set => set.Measurements)]);
@@ -26,9 +35,11 @@ internal static class EstimateCommand
             output.Show(new CycleResult(data.Flowsheet, set.Time, result.WithStates(set.States)));
         foreach (var (variable, estimate) in data.Flowsheet.Variables.Zip(results[^1].Variables).Where(x => x.First.IsParameter))
         {
-            invocation.Log(estimate is { Value: { } value, Sigma: { } sigma }
-                ? $"{variable.Name} = {Literals.Rounded(value, sigma)} ± {Literals.Rounded(sigma, sigma)} from {sets.Count} data sets."
-                : $"The data cannot identify {variable.Name}.");
+            invocation.Log(
+                estimate is { Value: { } value, Sigma: { } sigma }
+                    ? $"{variable.Name} = {Literals.Rounded(value, sigma)} ± {Literals.Rounded(sigma, sigma)} from {sets.Count} data sets."
+                    : $"The data cannot identify {variable.Name}."
+            );
         }
 
         return Task.CompletedTask;

@@ -5,8 +5,14 @@ namespace ReconStream.Cli.Commands;
 
 internal static class PublishCommand
 {
-    public static Verb Verb => new("publish", "Sends a historian export to the readings topic, in time order.",
-        [new Argument<string>("FILE")], [.. Settings.ForKafka, Settings.TimeZone], RunAsync);
+    public static Verb Verb =>
+        new(
+            "publish",
+            "Sends a historian export to the readings topic, in time order.",
+            [new Argument<string>("FILE")],
+            [.. Settings.ForKafka, Settings.TimeZone],
+            RunAsync
+        );
 
     private static async Task RunAsync(Invocation invocation)
     {

@@ -6,8 +6,14 @@ namespace ReconStream.Cli.Commands;
 
 internal static class ReconcileCommand
 {
-    public static Verb Verb => new("reconcile", "Reconciles each time in a file on its own, with no windows and no memory.",
-        [new Argument<string>("MODEL"), new Argument<string>("DATA")], [Settings.Format, Settings.TimeZone, .. Settings.ForModel], Run);
+    public static Verb Verb =>
+        new(
+            "reconcile",
+            "Reconciles each time in a file on its own, with no windows and no memory.",
+            [new Argument<string>("MODEL"), new Argument<string>("DATA")],
+            [Settings.Format, Settings.TimeZone, .. Settings.ForModel],
+            Run
+        );
 
     private static Task Run(Invocation invocation)
     {

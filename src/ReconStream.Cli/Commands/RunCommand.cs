@@ -9,9 +9,14 @@ internal static class RunCommand
 
     private static readonly Setting Input = new("input", "FILE", "Runs over this file of readings, in event time, and stops.");
 
-    public static Verb Verb => new("run", "Runs the streaming pipeline over a file, or as a service on Kafka.",
-        [new Argument<string[]>("MODEL") { Arity = ArgumentArity.OneOrMore }],
-        [Input, .. Settings.ForKafka, Settings.Prefix, .. Settings.ForInflux, Settings.Format, Settings.TimeZone, .. Settings.ForModel], RunAsync);
+    public static Verb Verb =>
+        new(
+            "run",
+            "Runs the streaming pipeline over a file, or as a service on Kafka.",
+            [new Argument<string[]>("MODEL") { Arity = ArgumentArity.OneOrMore }],
+            [Input, .. Settings.ForKafka, Settings.Prefix, .. Settings.ForInflux, Settings.Format, Settings.TimeZone, .. Settings.ForModel],
+            RunAsync
+        );
 
     private static async Task RunAsync(Invocation invocation)
     {
@@ -20,7 +25,15 @@ internal static class RunCommand
         var input = options.IsOnCommandLine(Settings.Kafka) && !options.IsOnCommandLine(Input) ? null : options.Text(Input);
         var kafka = options.IsOnCommandLine(Input) && !options.IsOnCommandLine(Settings.Kafka) ? null : invocation.Kafka();
         if (input is null == kafka is null)
-            throw new InputException("reconstream run", 0, "it needs exactly one source of readings", "Give either --input FILE or --kafka HOSTS.");
+        {
+            throw new InputException(
+                "reconstream run",
+                0,
+                "it needs exactly one source of readings",
+                "Give either --input FILE or --kafka HOSTS."
+            );
+        }
+
         var flowsheets = invocation.Models(invocation.Parsed.GetRequiredValue<string[]>("MODEL"));
         if (input is not null)
         {

@@ -40,9 +40,21 @@ internal sealed partial class CellNumbers(Findings findings)
         if (comma is not var (line, text))
             return;
         if (point is { } other)
-            findings.Add(line, $"{Spelling.Quote(text)} has a comma, but {Spelling.Quote(other.Text)} on line {other.Line} has a point", PlainRemedy);
+        {
+            findings.Add(
+                line,
+                $"{Spelling.Quote(text)} has a comma, but {Spelling.Quote(other.Text)} on line {other.Line} has a point",
+                PlainRemedy
+            );
+        }
         else if (!commaIsCertain)
-            findings.Add(line, $"the comma in {Spelling.Quote(text)} could be a decimal mark or a thousands separator", "Save the values with a decimal point and no separators.");
+        {
+            findings.Add(
+                line,
+                $"the comma in {Spelling.Quote(text)} could be a decimal mark or a thousands separator",
+                "Save the values with a decimal point and no separators."
+            );
+        }
     }
 
     [GeneratedRegex("^[-+−]?[1-9][0-9]{0,2},[0-9]{3}$")]

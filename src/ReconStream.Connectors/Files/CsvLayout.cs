@@ -28,18 +28,26 @@ internal sealed record CsvLayout(string Separator, int HeaderLine, string[] Name
                 return found;
         }
 
-        throw new InputException(path, first?.Line ?? 0, first is null ? "the file is empty" : $"{Spelling.Quote(first.Value.Text)} is not a header of readings",
-            "Start the file with 'time,tag,value', 'time,TAG1,TAG2,...' or 'tag,value'.");
+        throw new InputException(
+            path,
+            first?.Line ?? 0,
+            first is null ? "the file is empty" : $"{Spelling.Quote(first.Value.Text)} is not a header of readings",
+            "Start the file with 'time,tag,value', 'time,TAG1,TAG2,...' or 'tag,value'."
+        );
     }
 
-    public static CsvParser Parser(TextReader reader, string separator) => new(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
-    {
-        Delimiter = separator,
-        BadDataFound = null,
-        TrimOptions = TrimOptions.Trim,
-        IgnoreBlankLines = true,
-        CacheFields = false,
-    });
+    public static CsvParser Parser(TextReader reader, string separator) =>
+        new(
+            reader,
+            new CsvConfiguration(CultureInfo.InvariantCulture)
+            {
+                Delimiter = separator,
+                BadDataFound = null,
+                TrimOptions = TrimOptions.Trim,
+                IgnoreBlankLines = true,
+                CacheFields = false,
+            }
+        );
 
     private static CsvLayout? Recognise(string text, string separator, int line)
     {
@@ -48,7 +56,8 @@ internal sealed record CsvLayout(string Separator, int HeaderLine, string[] Name
             return null;
         var names = Array.ConvertAll(parser.Record!, name => name.Trim());
         var keys = Array.ConvertAll(names, name => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant());
-        int Column(params string[] spellings) => spellings.Select(spelling => Array.IndexOf(keys, spelling)).FirstOrDefault(k => k >= 0, -1);
+        int Column(params string[] spellings) =>
+            spellings.Select(spelling => Array.IndexOf(keys, spelling)).FirstOrDefault(k => k >= 0, -1);
         var (time, tag, value) = (Column(TimeNames), Column("tag", "tagname"), Column("value"));
         if (tag >= 0 && value >= 0)
             return new CsvLayout(separator, line, names, time, tag, value, Column("quality"));

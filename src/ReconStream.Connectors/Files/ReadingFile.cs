@@ -39,7 +39,9 @@ public sealed class ReadingFile
         if (readings.Count == 0 && findings.Count == 0)
             RefuseAsUseless();
         findings.ThrowIfAny();
-        Readings = readings.Zip(readings.Skip(1)).All(pair => pair.First.Time <= pair.Second.Time) ? readings : [.. readings.OrderBy(r => r.Time)];
+        Readings = readings.Zip(readings.Skip(1)).All(pair => pair.First.Time <= pair.Second.Time)
+            ? readings
+            : [.. readings.OrderBy(r => r.Time)];
     }
 
     /// <summary>In time order, and otherwise in the file's.</summary>
@@ -63,14 +65,18 @@ public sealed class ReadingFile
             yield return $"{path}: times without an offset were taken as UTC. --timezone names another zone.";
     }
 
-    private string? Near(string tag) => Nearest(tag, otherTags) is { } near ? $"Is the file's {Quote(near)} the model's {Quote(tag)}?" : null;
+    private string? Near(string tag) =>
+        Nearest(tag, otherTags) is { } near ? $"Is the file's {Quote(near)} the model's {Quote(tag)}?" : null;
 
     private int Conflicts()
     {
         var (latest, conflicts) = (new Dictionary<string, Sample>(ReferenceEqualityComparer.Instance), 0);
         foreach (var reading in Readings)
         {
-            conflicts += latest.TryGetValue(reading.Tag, out var before) && before.Time == reading.Time && !before.Value.Equals(reading.Value) ? 1 : 0;
+            conflicts +=
+                latest.TryGetValue(reading.Tag, out var before) && before.Time == reading.Time && !before.Value.Equals(reading.Value)
+                    ? 1
+                    : 0;
             latest[reading.Tag] = reading.Sample;
         }
 
@@ -85,8 +91,11 @@ public sealed class ReadingFile
             return;
         }
 
-        findings.Add(layout.HeaderLine, $"none of the file's tags ({List([.. otherTags.Select(Printable)], 4)}) is a sensor of the model",
-            wanted!.Take(50).Select(Near).FirstOrDefault(text => text is not null) ?? "Key the model's sensors by the historian's tags.");
+        findings.Add(
+            layout.HeaderLine,
+            $"none of the file's tags ({List([.. otherTags.Select(Printable)], 4)}) is a sensor of the model",
+            wanted!.Take(50).Select(Near).FirstOrDefault(text => text is not null) ?? "Key the model's sensors by the historian's tags."
+        );
     }
 
     private void ReadRow(CsvParser row, int line)
@@ -100,7 +109,11 @@ public sealed class ReadingFile
         }
         else if (row.Count > layout.Names.Length && row.Record!.Skip(layout.Names.Length).Any(cell => cell.Trim().Length > 0))
         {
-            findings.Add(line, $"the row has {row.Count} cells and the header has {layout.Names.Length}", "Use a decimal point, and quote text that holds the separator.");
+            findings.Add(
+                line,
+                $"the row has {row.Count} cells and the header has {layout.Names.Length}",
+                "Use a decimal point, and quote text that holds the separator."
+            );
         }
         else if (Cell(Math.Max(layout.Time, layout.Tag)) == layout.Names[Math.Max(layout.Time, layout.Tag)])
         {

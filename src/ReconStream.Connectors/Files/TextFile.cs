@@ -32,10 +32,12 @@ public static class TextFile
             throw new InputException(path, 0, "this is a workbook or an archive, not text", "Unpack it, or save it as CSV.");
         }
 
-        var encoding = start is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode
+        var encoding =
+            start is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode
             : start is [0, not 0, 0, not 0, ..] ? Encoding.BigEndianUnicode
             : Utf8.ToUtf16(start, new char[Peek], out _, out _, replaceInvalidSequences: false, isFinalBlock: start.Length < Peek)
-                == System.Buffers.OperationStatus.InvalidData ? Encoding.GetEncoding(1252)
+            == System.Buffers.OperationStatus.InvalidData
+                ? Encoding.GetEncoding(1252)
             : Encoding.UTF8;
         return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true, Peek);
     }
@@ -64,12 +66,23 @@ public static class TextFile
         catch (FileNotFoundException)
         {
             var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-            var neighbours = Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(1000).Select(file => Path.GetFileName(file));
-            throw new InputException(path, 0, "there is no such file", Spelling.DidYouMean(Path.GetFileName(path), neighbours, "Check the path."));
+            var neighbours = Directory
+                .EnumerateFiles(folder, "*", new EnumerationOptions())
+                .Take(1000)
+                .Select(file => Path.GetFileName(file));
+            throw new InputException(
+                path,
+                0,
+                "there is no such file",
+                Spelling.DidYouMean(Path.GetFileName(path), neighbours, "Check the path.")
+            );
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var cause = Directory.Exists(path) ? "this is a folder" : e is DirectoryNotFoundException ? "there is no such folder" : $"the file cannot be {verb}";
+            var cause =
+                Directory.Exists(path) ? "this is a folder"
+                : e is DirectoryNotFoundException ? "there is no such folder"
+                : $"the file cannot be {verb}";
             throw new InputException(path, 0, cause, "Check the path and its permissions.");
         }
     }

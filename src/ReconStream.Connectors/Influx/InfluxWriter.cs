@@ -36,7 +36,10 @@ public sealed class InfluxWriter : IDisposable
     public InfluxWriter(InfluxSettings settings, Log log, int? attempts)
     {
         (this.settings, this.log, this.attempts) = (settings, log, attempts);
-        http = new HttpClient(settings.Api == InfluxApi.V1 ? new V1Handler(settings) : new SocketsHttpHandler()) { BaseAddress = settings.Url };
+        http = new HttpClient(settings.Api == InfluxApi.V1 ? new V1Handler(settings) : new SocketsHttpHandler())
+        {
+            BaseAddress = settings.Url,
+        };
         var options = new InfluxDBClientOptions(settings.Url.AbsoluteUri) { HttpClient = http, Timeout = TimeSpan.FromSeconds(30) };
         if (settings.Token is not null)
             options.Token = settings.Token;
@@ -98,7 +101,8 @@ public sealed class InfluxWriter : IDisposable
 
     /// <summary>A 400 can also mean a wrong address or organisation, and skipping on that would lose every result.</summary>
     private static bool BlamesThePoints(string message) =>
-        message.Contains("partial write", StringComparison.OrdinalIgnoreCase) || message.Contains("pars", StringComparison.OrdinalIgnoreCase);
+        message.Contains("partial write", StringComparison.OrdinalIgnoreCase)
+        || message.Contains("pars", StringComparison.OrdinalIgnoreCase);
 
     private string Describe(Exception failure)
     {

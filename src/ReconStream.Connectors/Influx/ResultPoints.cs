@@ -27,7 +27,8 @@ internal static class ResultPoints
     private static IEnumerable<PointData> Points(JsonElement result)
     {
         var (flowsheet, time) = (result.GetProperty("flowsheet").GetString(), result.GetProperty("time").GetDateTimeOffset());
-        PointData Point(string measurement) => PointData.Measurement(measurement).Tag("flowsheet", flowsheet).Timestamp(time, WritePrecision.Ms);
+        PointData Point(string measurement) =>
+            PointData.Measurement(measurement).Tag("flowsheet", flowsheet).Timestamp(time, WritePrecision.Ms);
 
         foreach (var variable in result.GetProperty("variables").EnumerateObject())
         {
@@ -35,10 +36,16 @@ internal static class ResultPoints
             yield return point.HasFields() ? point.Copy(variable.Value, "class") : point;
         }
 
-        var errors = result.GetProperty("gross_errors").EnumerateArray()
-            .ToDictionary(error => (error.GetProperty("kind").GetString(), error.GetProperty("at").GetString()), error => error.GetProperty("size").GetDouble());
+        var errors = result
+            .GetProperty("gross_errors")
+            .EnumerateArray()
+            .ToDictionary(
+                error => (error.GetProperty("kind").GetString(), error.GetProperty("at").GetString()),
+                error => error.GetProperty("size").GetDouble()
+            );
         var isSolved = result.GetProperty("status").ValueEquals("ok");
-        PointData Sized(PointData point, string kind, string at) => isSolved ? point.Field(kind, errors.GetValueOrDefault((kind, at))) : point;
+        PointData Sized(PointData point, string kind, string at) =>
+            isSolved ? point.Field(kind, errors.GetValueOrDefault((kind, at))) : point;
         foreach (var sensor in result.GetProperty("sensors").EnumerateObject())
         {
             var point = Point("measured").Tag("sensor", sensor.Name).Copy(sensor.Value, "sigma", "reconciled", "state");
@@ -49,10 +56,14 @@ internal static class ResultPoints
 
         foreach (var unit in result.GetProperty("units").EnumerateObject())
             yield return Sized(Point("balance").Tag("unit", unit.Name).Copy(unit.Value, "imbalance", "steady"), "leak", unit.Name);
-        yield return Point("cycle").Copy(result, "status", "message").Copy(result.GetProperty("global_test"), "statistic", "threshold", "dof", "passed");
+        yield return Point("cycle")
+            .Copy(result, "status", "message")
+            .Copy(result.GetProperty("global_test"), "statistic", "threshold", "dof", "passed");
         foreach (var alarm in result.GetProperty("alarms").EnumerateArray())
         {
-            yield return Point("alarm").Tag("kind", alarm.GetProperty("kind").GetString()).Tag("at", alarm.GetProperty("at").GetString())
+            yield return Point("alarm")
+                .Tag("kind", alarm.GetProperty("kind").GetString())
+                .Tag("at", alarm.GetProperty("at").GetString())
                 .Copy(alarm, "id", "event", "size", "sigma", "message");
         }
     }

@@ -25,9 +25,7 @@ internal static class ConsumerExtensions
         {
             consumer.StoreOffset(next);
         }
-        catch (KafkaException e) when (e.Error.Code is ErrorCode.Local_State or ErrorCode.Local_UnknownPartition)
-        {
-        }
+        catch (KafkaException e) when (e.Error.Code is ErrorCode.Local_State or ErrorCode.Local_UnknownPartition) { }
     }
 
     /// <summary>Asks the broker until it answers.</summary>

@@ -23,7 +23,9 @@ internal sealed class InfluxWorker(KafkaClients clients, Topics topics, InfluxSe
                 }
                 catch (InvalidDataException e)
                 {
-                    log($"Skipped offset {message.Offset.Value} of partition {message.Partition.Value} of '{topics.Results}': {e.Message}.");
+                    log(
+                        $"Skipped offset {message.Offset.Value} of partition {message.Partition.Value} of '{topics.Results}': {e.Message}."
+                    );
                 }
 
                 consumer.Done(new TopicPartitionOffset(message.TopicPartition, message.Offset + 1));

@@ -11,7 +11,14 @@ using ReconStream.Pipeline.Journal;
 namespace ReconStream.Connectors.Kafka;
 
 /// <summary>Reads every partition of the readings topic into the journal. Offsets are stored only behind what is written.</summary>
-internal sealed class IntakeWorker(KafkaClients clients, Topics topics, IReadOnlyList<Flowsheet> flowsheets, Overrides overrides, Times times, Log log)
+internal sealed class IntakeWorker(
+    KafkaClients clients,
+    Topics topics,
+    IReadOnlyList<Flowsheet> flowsheets,
+    Overrides overrides,
+    Times times,
+    Log log
+)
 {
     private const int LongestRejectedCopy = 256 * 1024;
 
@@ -31,7 +38,9 @@ internal sealed class IntakeWorker(KafkaClients clients, Topics topics, IReadOnl
     public void Run(CancellationToken stop)
     {
         // A changed set of flowsheets starts from the beginning, so that a new one gets its history. The others see only repeats.
-        var identity = SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', flowsheets.Select(f => f.Name).Order(StringComparer.Ordinal))));
+        var identity = SHA256.HashData(
+            Encoding.UTF8.GetBytes(string.Join('\n', flowsheets.Select(f => f.Name).Order(StringComparer.Ordinal)))
+        );
         using var consumer = clients.Consumer($"{topics.Prefix}.intake.{Convert.ToHexStringLower(identity, 0, 4)}");
         using var outbox = new Outbox(clients);
         using var watch = new PartitionWatch(clients, topics, intake, stop);
@@ -63,7 +72,11 @@ internal sealed class IntakeWorker(KafkaClients clients, Topics topics, IReadOnl
     private void Assign(IConsumer<byte[]?, byte[]?> consumer, int partitions)
     {
         positions.AddRange(Enumerable.Repeat(-1L, partitions - positions.Count));
-        consumer.Assign(positions.Select((position, k) => new TopicPartitionOffset(topics.Readings, k, position < 0 ? Offset.Stored : new Offset(position))));
+        consumer.Assign(
+            positions.Select(
+                (position, k) => new TopicPartitionOffset(topics.Readings, k, position < 0 ? Offset.Stored : new Offset(position))
+            )
+        );
     }
 
     private void Accept(ConsumeResult<byte[]?, byte[]?> message, Outbox outbox, CancellationToken stop)
@@ -87,25 +100,27 @@ internal sealed class IntakeWorker(KafkaClients clients, Topics topics, IReadOnl
     }
 
     private static byte[] Reject(ConsumeResult<byte[]?, byte[]?> message, string reason) => JsonWriting.Document(1, json =>
-    {
-        var body = message.Message.Value ?? [];
-        var copy = body.AsSpan(0, Math.Min(body.Length, LongestRejectedCopy));
-        json.WriteString("reason", reason);
-        json.WriteString("topic", message.Topic);
-        json.WriteNumber("partition", message.Partition.Value);
-        json.WriteNumber("offset", message.Offset.Value);
-        json.WriteNumber("bytes", body.Length);
-        if (System.Text.Unicode.Utf8.IsValid(copy))
-            json.WriteString("message", copy);
-        else
-            json.WriteBase64String("message_base64", copy);
-    });
+        {
+            var body = message.Message.Value ?? [];
+            var copy = body.AsSpan(0, Math.Min(body.Length, LongestRejectedCopy));
+            json.WriteString("reason", reason);
+            json.WriteString("topic", message.Topic);
+            json.WriteNumber("partition", message.Partition.Value);
+            json.WriteNumber("offset", message.Offset.Value);
+            json.WriteNumber("bytes", body.Length);
+            if (System.Text.Unicode.Utf8.IsValid(copy))
+                json.WriteString("message", copy);
+            else
+                json.WriteBase64String("message_base64", copy);
+        });
 
     private Stopwatch Summarise()
     {
         reported = (counts.Rejects, intake.UnknownReadings);
         var tags = intake.UnknownReadings > 0 ? $" ({Spelling.List([.. intake.UnknownTags.Select(Spelling.Quote)], 5)})" : "";
-        log($"Since starting: {counts.Readings} readings, {intake.UnknownReadings} of unknown tags{tags}, and {counts.Rejects} messages rejected.");
+        log(
+            $"Since starting: {counts.Readings} readings, {intake.UnknownReadings} of unknown tags{tags}, and {counts.Rejects} messages rejected."
+        );
         return Stopwatch.StartNew();
     }
 }

@@ -27,9 +27,13 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
             Publish(result, outbox, stop);
             return Task.CompletedTask;
         });
-        using var consumer = clients.Consumer($"{topics.Prefix}.reconcile", builder => builder
-            .SetPartitionsAssignedHandler((_, partitions) => partitions.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning)))
-            .SetPartitionsRevokedHandler((_, partitions) => partitions.ForEach(partition => Release(partition.Partition, engine))));
+        using var consumer = clients.Consumer($"{topics.Prefix}.reconcile", builder =>
+            builder
+                .SetPartitionsAssignedHandler(
+                    (_, partitions) => partitions.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning))
+                )
+                .SetPartitionsRevokedHandler((_, partitions) => partitions.ForEach(partition => Release(partition.Partition, engine)))
+        );
         try
         {
             consumer.Subscribe(topics.Journal);
@@ -38,7 +42,12 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
                 if (consumer.Poll(clients) is not { IsPartitionEOF: false } message)
                     continue;
                 if (!owned.TryGetValue(message.Partition, out var partition))
-                    owned[message.Partition] = partition = new Owned(clients.Insist(wait => consumer.Committed([message.TopicPartition], wait), stop)[0].Offset);
+                {
+                    owned[message.Partition] = partition = new Owned(
+                        clients.Insist(wait => consumer.Committed([message.TopicPartition], wait), stop)[0].Offset
+                    );
+                }
+
                 (isPublishing, hasSent) = (message.Offset >= partition.PublishFrom, false);
                 Apply(message, partition, engine);
                 if (hasSent)
@@ -60,19 +69,32 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
     {
         try
         {
-            var entry = new JournalEntry(Encoding.UTF8.GetString(message.Message.Key ?? []), JournalFormat.Read(message.Message.Value ?? []));
+            var entry = new JournalEntry(
+                Encoding.UTF8.GetString(message.Message.Key ?? []),
+                JournalFormat.Read(message.Message.Value ?? [])
+            );
             if (partition.Flowsheets.Add(entry.Flowsheet) && entry.Record is not ModelRecord)
-                log($"The start of {Spelling.Quote(entry.Flowsheet)}'s journal has been deleted, so its alarms may be raised again. Set retention.ms=-1 on '{topics.Journal}'.");
+            {
+                log(
+                    $"The start of {Spelling.Quote(entry.Flowsheet)}'s journal has been deleted, so its alarms may be raised again. Set retention.ms=-1 on '{topics.Journal}'."
+                );
+            }
+
             var count = engine.ApplyAsync(entry).GetAwaiter().GetResult();
             if (isPublishing && count > 0 && (late += count) == count)
-                log($"Readings of {Spelling.Quote(entry.Flowsheet)} came after their cycle had closed, and are in the journal only. If that is usual, raise 'lateness'.");
+            {
+                log(
+                    $"Readings of {Spelling.Quote(entry.Flowsheet)} came after their cycle had closed, and are in the journal only. If that is usual, raise 'lateness'."
+                );
+            }
         }
         catch (Exception e) when (e is InvalidDataException or InputException)
         {
             // Skipping a record would silently change every later result.
             throw new ServerException(
                 $"The record at offset {message.Offset.Value} of partition {message.Partition.Value} of '{topics.Journal}' cannot be used: {e.Message}. "
-                + "Run the release that wrote it, or start afresh with another --prefix.");
+                    + "Run the release that wrote it, or start afresh with another --prefix."
+            );
         }
     }
 

@@ -15,52 +15,63 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
     /// <summary>A broker before 0.10 has no idempotent producer and no topic administration.</summary>
     internal bool IsLegacy => properties.GetValueOrDefault("api.version.request") == "false";
 
-    internal IProducer<byte[]?, byte[]> Producer() => Build(
-        new Dictionary<string, string>
-        {
-            ["acks"] = "all",
-            ["enable.idempotence"] = IsLegacy ? "false" : "true",
-            ["compression.type"] = "gzip",
-            ["compression.level"] = "1",
-            ["partitioner"] = "murmur2_random",
+    internal IProducer<byte[]?, byte[]> Producer() =>
+        Build(
+            new Dictionary<string, string>
+            {
+                ["acks"] = "all",
+                ["enable.idempotence"] = IsLegacy ? "false" : "true",
+                ["compression.type"] = "gzip",
+                ["compression.level"] = "1",
+                ["partitioner"] = "murmur2_random",
 
-            // An outage holds a message back for as long as it lasts.
-            ["message.timeout.ms"] = "0",
+                // An outage holds a message back for as long as it lasts.
+                ["message.timeout.ms"] = "0",
 
-            // The client checks a message's size before compression, and the broker after.
-            ["message.max.bytes"] = "100000000",
-        },
-        config =>
-        {
-            // Without idempotence, a retry could overtake a later request and reorder the journal.
-            if (config["enable.idempotence"] != "true")
-                config.TryAdd("max.in.flight.requests.per.connection", "1");
-            return new ProducerBuilder<byte[]?, byte[]>(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, error) => Report(error)).Build();
-        });
+                // The client checks a message's size before compression, and the broker after.
+                ["message.max.bytes"] = "100000000",
+            },
+            config =>
+            {
+                // Without idempotence, a retry could overtake a later request and reorder the journal.
+                if (config["enable.idempotence"] != "true")
+                    config.TryAdd("max.in.flight.requests.per.connection", "1");
+                return new ProducerBuilder<byte[]?, byte[]>(config)
+                    .SetLogHandler((_, _) => { })
+                    .SetErrorHandler((_, error) => Report(error))
+                    .Build();
+            }
+        );
 
     /// <summary>A consumer that commits only the offsets that are stored with it.</summary>
-    internal IConsumer<byte[]?, byte[]?> Consumer(string group, Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null) => Build(
-        new Dictionary<string, string>
-        {
-            ["auto.offset.reset"] = "earliest",
-            ["auto.commit.interval.ms"] = "1000",
-            ["session.timeout.ms"] = "10000",
-            ["fetch.wait.max.ms"] = "100",
-            ["fetch.queue.backoff.ms"] = "20",
+    internal IConsumer<byte[]?, byte[]?> Consumer(string group, Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null) =>
+        Build(
+            new Dictionary<string, string>
+            {
+                ["auto.offset.reset"] = "earliest",
+                ["auto.commit.interval.ms"] = "1000",
+                ["session.timeout.ms"] = "10000",
+                ["fetch.wait.max.ms"] = "100",
+                ["fetch.queue.backoff.ms"] = "20",
 
-            // Waiting for a slow solver or for InfluxDB is not a failure.
-            ["max.poll.interval.ms"] = "86400000",
-        },
-        config =>
-        {
-            (config["group.id"], config["enable.auto.offset.store"], config["enable.partition.eof"]) = (group, "false", "true");
-            var builder = new ConsumerBuilder<byte[]?, byte[]?>(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, error) => Report(error));
-            configure?.Invoke(builder);
-            return builder.Build();
-        });
+                // Waiting for a slow solver or for InfluxDB is not a failure.
+                ["max.poll.interval.ms"] = "86400000",
+            },
+            config =>
+            {
+                (config["group.id"], config["enable.auto.offset.store"], config["enable.partition.eof"]) = (group, "false", "true");
+                var builder = new ConsumerBuilder<byte[]?, byte[]?>(config)
+                    .SetLogHandler((_, _) => { })
+                    .SetErrorHandler((_, error) => Report(error));
+                configure?.Invoke(builder);
+                return builder.Build();
+            }
+        );
 
     internal IAdminClient Admin() =>
-        Build([], config => new AdminClientBuilder(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, error) => Report(error)).Build());
+        Build([], config =>
+            new AdminClientBuilder(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, error) => Report(error)).Build()
+        );
 
     /// <summary>The clients retry by themselves and repeat their errors many times a second.</summary>
     internal void Report(Error error)

@@ -13,17 +13,36 @@ public sealed class KafkaService(KafkaClients clients, Topics topics, Log log)
     /// <summary>Runs intake, reconciliation and delivery until stopped, or until one of them fails.</summary>
     /// <exception cref="ServerException">Kafka cannot be used.</exception>
     public async Task RunAsync(
-        IReadOnlyList<Flowsheet> flowsheets, Overrides overrides, Times times, InfluxSettings? influx, Action<CycleResult> onResult, CancellationToken stop)
+        IReadOnlyList<Flowsheet> flowsheets,
+        Overrides overrides,
+        Times times,
+        InfluxSettings? influx,
+        Action<CycleResult> onResult,
+        CancellationToken stop
+    )
     {
         await topics.EnsureAsync(clients, [topics.Readings, topics.Journal, topics.Results, topics.Alarms, topics.Rejects], stop);
-        log($"Reading '{topics.Readings}' at {clients.Hosts}. Results go to '{topics.Results}'{(influx is null ? "" : $" and to {influx}")}.");
+        log(
+            $"Reading '{topics.Readings}' at {clients.Hosts}. Results go to '{topics.Results}'{(influx is null ? "" : $" and to {influx}")}."
+        );
         using var either = CancellationTokenSource.CreateLinkedTokenSource(stop);
         List<Action<CancellationToken>> workers =
-            [new IntakeWorker(clients, topics, flowsheets, overrides, times, log).Run, new JournalWorker(clients, topics, onResult, log).Run];
+        [
+            new IntakeWorker(clients, topics, flowsheets, overrides, times, log).Run,
+            new JournalWorker(clients, topics, onResult, log).Run,
+        ];
         if (influx is not null)
             workers.Add(new InfluxWorker(clients, topics, influx, log).Run);
-        await Task.WhenAll(workers.Select(work =>
-            Task.Factory.StartNew(() => Supervise(work, either), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+        await Task.WhenAll(
+            workers.Select(work =>
+                Task.Factory.StartNew(
+                    () => Supervise(work, either),
+                    CancellationToken.None,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+            )
+        );
     }
 
     /// <summary>Sends readings to the readings topic, one a message and keyed by tag.</summary>

@@ -48,8 +48,13 @@ internal sealed class Outbox(KafkaClients clients) : IDisposable
     {
         if (error.IsError)
         {
-            failure ??= $"Kafka refused a message for '{topic}': {error.Reason}. "
-                + (error.Code == ErrorCode.MsgSizeTooLarge ? "Raise the topic's max.message.bytes." : "Check the topic and this client's permissions.");
+            failure ??=
+                $"Kafka refused a message for '{topic}': {error.Reason}. "
+                + (
+                    error.Code == ErrorCode.MsgSizeTooLarge
+                        ? "Raise the topic's max.message.bytes."
+                        : "Check the topic and this client's permissions."
+                );
         }
     }
 }

@@ -44,7 +44,11 @@ internal sealed class PartitionWatch(KafkaClients clients, Topics topics, Intake
         }
 
         var reached = intake.Frontier();
-        if (!sinceProbe.IsRunning || sinceProbe.Elapsed > LookForPartitionsEvery || Enumerable.Range(0, partitions).Any(p => intake.IsBehind(p, reached)))
+        if (
+            !sinceProbe.IsRunning
+            || sinceProbe.Elapsed > LookForPartitionsEvery
+            || Enumerable.Range(0, partitions).Any(p => intake.IsBehind(p, reached))
+        )
         {
             probe = (reached, ProbeAsync());
             sinceProbe.Restart();
@@ -73,6 +77,11 @@ internal sealed class PartitionWatch(KafkaClients clients, Topics topics, Intake
         var topic = admin.GetMetadata(topics.Readings, timeout).Topics[0];
         return topic.Error.IsError
             ? throw new KafkaException(topic.Error)
-            : [.. Enumerable.Range(0, topic.Partitions.Count).Select(p => asker.QueryWatermarkOffsets(new TopicPartition(topics.Readings, p), timeout).High.Value)];
+            :
+            [
+                .. Enumerable
+                    .Range(0, topic.Partitions.Count)
+                    .Select(p => asker.QueryWatermarkOffsets(new TopicPartition(topics.Readings, p), timeout).High.Value),
+            ];
     }
 }

@@ -35,15 +35,21 @@ public sealed record Topics(string Readings, string Prefix)
                     asked = await CreateAsync(admin, missing);
 
                 // Asking for a topic by name creates it on brokers that allow that.
-                var unready = names.Select(name => admin.GetMetadata(name, OneRequest).Topics[0])
-                    .Where(topic => topic.Error.IsError || topic.Partitions.Count == 0 || topic.Partitions.Exists(partition => partition.Leader < 0)).ToList();
+                var unready = names
+                    .Select(name => admin.GetMetadata(name, OneRequest).Topics[0])
+                    .Where(topic =>
+                        topic.Error.IsError || topic.Partitions.Count == 0 || topic.Partitions.Exists(partition => partition.Leader < 0)
+                    )
+                    .ToList();
                 if (unready is not [var first, ..])
                     return;
-                problem = $"The topic '{first.Topic}' is not available at {clients.Hosts}: {first.Error.Reason}. Create it, or let this client do so.";
+                problem =
+                    $"The topic '{first.Topic}' is not available at {clients.Hosts}: {first.Error.Reason}. Create it, or let this client do so.";
             }
             catch (KafkaException e)
             {
-                problem = $"Kafka cannot be reached at {clients.Hosts}: {e.Error.Reason}. Check --kafka, that the broker is running, and any -X properties that it needs.";
+                problem =
+                    $"Kafka cannot be reached at {clients.Hosts}: {e.Error.Reason}. Check --kafka, that the broker is running, and any -X properties that it needs.";
             }
         }
 
@@ -55,10 +61,18 @@ public sealed record Topics(string Readings, string Prefix)
         try
         {
             await admin.CreateTopicsAsync(
-                names.Select(name => name == Journal
-                    ? new TopicSpecification { Name = name, NumPartitions = JournalPartitions, Configs = new() { ["retention.ms"] = "-1" } }
-                    : new TopicSpecification { Name = name, NumPartitions = BrokersDefault }),
-                new CreateTopicsOptions { RequestTimeout = OneRequest });
+                names.Select(name =>
+                    name == Journal
+                        ? new TopicSpecification
+                        {
+                            Name = name,
+                            NumPartitions = JournalPartitions,
+                            Configs = new() { ["retention.ms"] = "-1" },
+                        }
+                        : new TopicSpecification { Name = name, NumPartitions = BrokersDefault }
+                ),
+                new CreateTopicsOptions { RequestTimeout = OneRequest }
+            );
         }
         catch (KafkaException)
         {

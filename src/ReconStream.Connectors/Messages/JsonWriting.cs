@@ -7,7 +7,11 @@ namespace ReconStream.Connectors.Messages;
 /// <summary>Short forms for writing JSON by hand, which keeps the published field names in plain sight.</summary>
 internal static class JsonWriting
 {
-    private static readonly JsonWriterOptions Options = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true };
+    private static readonly JsonWriterOptions Options = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        SkipValidation = true,
+    };
 
     /// <summary>One object on one line, starting with its format's version.</summary>
     public static byte[] Document(int version, Action<Utf8JsonWriter> fields)
@@ -47,7 +51,13 @@ internal static class JsonWriting
     }
 
     /// <summary>An object with an object for each item, under the item's name.</summary>
-    public static void WriteNamed<T>(this Utf8JsonWriter json, string name, IEnumerable<string> names, IEnumerable<T> items, Action<T> fields)
+    public static void WriteNamed<T>(
+        this Utf8JsonWriter json,
+        string name,
+        IEnumerable<string> names,
+        IEnumerable<T> items,
+        Action<T> fields
+    )
     {
         json.WriteStartObject(name);
         foreach (var (key, item) in names.Zip(items))

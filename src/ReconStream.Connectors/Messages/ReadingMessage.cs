@@ -41,9 +41,14 @@ internal sealed class ReadingMessage(Times times)
             using var document = JsonDocument.Parse(message.Span.StartsWith("\uFEFF"u8) ? message[3..] : message);
             if (document.RootElement.ValueKind != JsonValueKind.Array)
                 return ReadOne(document.RootElement, now, readings);
-            var problems = document.RootElement.EnumerateArray().Select((item, k) => (Place: k + 1, Problem: ReadOne(item, now, readings)))
-                .Where(x => x.Problem is not null).ToList();
-            return problems is [var first, ..] ? $"Reading {first.Place}{(problems.Count > 1 ? $" and {problems.Count - 1} more" : "")}: {first.Problem}" : null;
+            var problems = document
+                .RootElement.EnumerateArray()
+                .Select((item, k) => (Place: k + 1, Problem: ReadOne(item, now, readings)))
+                .Where(x => x.Problem is not null)
+                .ToList();
+            return problems is [var first, ..]
+                ? $"Reading {first.Place}{(problems.Count > 1 ? $" and {problems.Count - 1} more" : "")}: {first.Problem}"
+                : null;
         }
         catch (JsonException e)
         {
@@ -65,7 +70,8 @@ internal sealed class ReadingMessage(Times times)
 
     private string? ReadObject(JsonElement item, DateTime now, List<Reading> readings)
     {
-        string? Text(string name) => item.TryGetProperty(name, out var field) && field.ValueKind != JsonValueKind.Null ? field.ToString() : null;
+        string? Text(string name) =>
+            item.TryGetProperty(name, out var field) && field.ValueKind != JsonValueKind.Null ? field.ToString() : null;
         if (Text("tag") is not { Length: > 0 } tag)
             return $"It has no 'tag'. {Shape}";
         if (Text("time") is not { Length: > 0 } timeText)
@@ -80,8 +86,17 @@ internal sealed class ReadingMessage(Times times)
         if (Quality.IsGood(Text("quality") ?? "") is not { } isGood)
             return $"The quality {Spelling.Quote(Text("quality")!)} could be good or bad. {Quality.Remedy}";
         var value = double.NaN;
-        if (isGood && !(item.TryGetProperty("value", out var field) && (field.ValueKind == JsonValueKind.Null || Literals.TryNumber(field.ToString(), out value))))
+        if (
+            isGood
+            && !(
+                item.TryGetProperty("value", out var field)
+                && (field.ValueKind == JsonValueKind.Null || Literals.TryNumber(field.ToString(), out value))
+            )
+        )
+        {
             return $"Its 'value' is missing or is not a number. {Shape}";
+        }
+
         readings.Add(Reading.Of(tag, time, value, isGood));
         return null;
     }

@@ -13,52 +13,54 @@ public static class ResultJson
     internal const int Version = 1;
 
     public static byte[] Write(CycleResult cycle) => JsonWriting.Document(Version, json =>
-    {
-        var (flowsheet, result) = (cycle.Flowsheet, cycle.Reconciliation);
-        WriteOrigin(json, cycle);
-        json.WriteString("status", Keyword.Of(result.Status));
-        if (result.Message is not null)
-            json.WriteString("message", result.Message);
-        json.WriteString("method", Keyword.Of(flowsheet.Settings.Method));
-        if (result.RangesAreExact is { } exact)
-            json.WriteString("ranges", exact ? "exact" : "approximate");
-        WriteGlobalTest(json, result.GlobalTest);
-        json.WriteNamed("variables", flowsheet.Variables.Select(v => v.Name), result.Variables, variable => WriteVariable(json, variable));
-        json.WriteNamed("sensors", flowsheet.Sensors.Select(s => s.Tag), result.Sensors, sensor =>
         {
-            json.WriteNumberOrNull("measured", sensor.Measured);
-            json.WriteNumberOrNull("sigma", sensor.Sigma);
-            json.WriteNumberOrNull("reconciled", sensor.Reconciled);
-            json.WriteString("state", Keyword.Of(sensor.State));
-            if (sensor.Distribution is { } distribution)
-                WriteDistribution(json, distribution);
-        });
-        if (cycle.Units is not null)
-        {
-            json.WriteNamed("units", flowsheet.Units.Select(u => u.Name), cycle.Units, unit =>
+            var (flowsheet, result) = (cycle.Flowsheet, cycle.Reconciliation);
+            WriteOrigin(json, cycle);
+            json.WriteString("status", Keyword.Of(result.Status));
+            if (result.Message is not null)
+                json.WriteString("message", result.Message);
+            json.WriteString("method", Keyword.Of(flowsheet.Settings.Method));
+            if (result.RangesAreExact is { } exact)
+                json.WriteString("ranges", exact ? "exact" : "approximate");
+            WriteGlobalTest(json, result.GlobalTest);
+            json.WriteNamed("variables", flowsheet.Variables.Select(v => v.Name), result.Variables, variable =>
+                WriteVariable(json, variable)
+            );
+            json.WriteNamed("sensors", flowsheet.Sensors.Select(s => s.Tag), result.Sensors, sensor =>
             {
-                json.WriteNumberOrNull("imbalance", unit.Imbalance);
-                json.WriteBoolean("steady", unit.IsSteady);
+                json.WriteNumberOrNull("measured", sensor.Measured);
+                json.WriteNumberOrNull("sigma", sensor.Sigma);
+                json.WriteNumberOrNull("reconciled", sensor.Reconciled);
+                json.WriteString("state", Keyword.Of(sensor.State));
+                if (sensor.Distribution is { } distribution)
+                    WriteDistribution(json, distribution);
             });
-        }
+            if (cycle.Units is not null)
+            {
+                json.WriteNamed("units", flowsheet.Units.Select(u => u.Name), cycle.Units, unit =>
+                {
+                    json.WriteNumberOrNull("imbalance", unit.Imbalance);
+                    json.WriteBoolean("steady", unit.IsSteady);
+                });
+            }
 
-        json.WriteObjects("gross_errors", result.GrossErrors, error => WriteGrossError(json, error));
-        json.WriteObjects("alternatives", result.Alternatives, alternative =>
-        {
-            json.WriteBoolean("equivalent", alternative.IsEquivalent);
-            json.WriteObjects("gross_errors", alternative.GrossErrors, error => WriteGrossError(json, error));
+            json.WriteObjects("gross_errors", result.GrossErrors, error => WriteGrossError(json, error));
+            json.WriteObjects("alternatives", result.Alternatives, alternative =>
+            {
+                json.WriteBoolean("equivalent", alternative.IsEquivalent);
+                json.WriteObjects("gross_errors", alternative.GrossErrors, error => WriteGrossError(json, error));
+            });
+            if (result.AlternativesTruncated)
+                json.WriteBoolean("alternatives_truncated", true);
+            if (cycle.Alarms is not null)
+                json.WriteObjects("alarms", cycle.Alarms, alarm => WriteAlarm(json, alarm));
         });
-        if (result.AlternativesTruncated)
-            json.WriteBoolean("alternatives_truncated", true);
-        if (cycle.Alarms is not null)
-            json.WriteObjects("alarms", cycle.Alarms, alarm => WriteAlarm(json, alarm));
-    });
 
     internal static byte[] Write(CycleResult cycle, Alarm alarm) => JsonWriting.Document(Version, json =>
-    {
-        WriteOrigin(json, cycle);
-        WriteAlarm(json, alarm);
-    });
+        {
+            WriteOrigin(json, cycle);
+            WriteAlarm(json, alarm);
+        });
 
     internal static void WriteVariable(Utf8JsonWriter json, VariableEstimate variable)
     {

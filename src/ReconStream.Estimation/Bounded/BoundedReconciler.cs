@@ -17,7 +17,8 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
     private readonly Dictionary<int, string> leaking = flowsheet.Units.ToDictionary(unit => unit.Balance, unit => unit.Name);
 
     /// <returns>Null unless the flowsheet's method is this one.</returns>
-    public static BoundedReconciler? For(Flowsheet flowsheet) => flowsheet.Settings.Method == Method.Bounded ? new BoundedReconciler(flowsheet) : null;
+    public static BoundedReconciler? For(Flowsheet flowsheet) =>
+        flowsheet.Settings.Method == Method.Bounded ? new BoundedReconciler(flowsheet) : null;
 
     public Reconciliation Reconcile(IReadOnlyList<Measurement?> readings)
     {
@@ -25,19 +26,32 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
         var start = StartPoint.Cold(intervals, problem.Observations, null);
         problem = problem with { Observations = problem.Observations.WithFloors(intervals, start) };
         var observations = Observations.From(statistics.System, [readings]).WithFloors(statistics.System, Padded(start));
-        Reconciliation Failure(Status status, string message) => Report.Failure(statistics.System, observations, 0, new Outcome(status, [], message));
-        if (!intervals.IsLinear && StartPoint.Unmeasured(intervals, problem.Observations).Count > 0 && new Search(intervals).Solve(problem.Observations, start) is { IsOk: true } fit)
+        Reconciliation Failure(Status status, string message) =>
+            Report.Failure(statistics.System, observations, 0, new Outcome(status, [], message));
+        if (
+            !intervals.IsLinear
+            && StartPoint.Unmeasured(intervals, problem.Observations).Count > 0
+            && new Search(intervals).Solve(problem.Observations, start) is { IsOk: true } fit
+        )
+        {
             start = fit.Point;
+        }
+
         var at = new Iterate(intervals, problem.Observations, StartPoint.Repair(intervals, problem.Observations, start, 0));
         if (at.UndefinedRows is [var undefined, ..])
             return Failure(Status.NotConverged, $"{intervals.Describe(undefined)} has no finite value or slope at the readings.");
         try
         {
             var closest = Feasibility.Find(problem, at.Point, at.Scales);
-            var result = closest.IsFeasible ? Centre(problem.Merged(), closest.Point, at.Scales, observations) : Blame(problem, closest, at.Scales, Failure(Status.Infeasible, ""));
+            var result = closest.IsFeasible
+                ? Centre(problem.Merged(), closest.Point, at.Scales, observations)
+                : Blame(problem, closest, at.Scales, Failure(Status.Infeasible, ""));
             return result is null
                 ? Failure(Status.NotConverged, "The bounds can be met, but the search for their centre did not settle.")
-                : result with { Tested = [.. Enumerable.Range(0, problem.FirstLimit).Where(row => problem.Rows[row] != Interval.All).Select(NameOf)] };
+                : result with
+                {
+                    Tested = [.. Enumerable.Range(0, problem.FirstLimit).Where(row => problem.Rows[row] != Interval.All).Select(NameOf)],
+                };
         }
         catch (LinearProgramException e)
         {
@@ -70,20 +84,29 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
     {
         if (centre.Length > MostVariablesToRefine)
             return new Ranges(problem, centre, scales).Rows[problem.FirstLimit..];
-        double End(int j, int direction) => Feasibility.Extreme(problem, problem.FirstLimit + j, direction, centre, scales)?.Predicted[j] ?? direction * double.PositiveInfinity;
+        double End(int j, int direction) =>
+            Feasibility.Extreme(problem, problem.FirstLimit + j, direction, centre, scales)?.Predicted[j]
+            ?? direction * double.PositiveInfinity;
         return [.. centre.Select((_, j) => new Interval(End(j, -1), End(j, 1)))];
     }
 
     private Reconciliation Blame(IntervalProblem problem, Feasibility closest, Scales scales, Reconciliation failure)
     {
-        var balances = flowsheet.Units.Where(unit => !flowsheet.Settings.Leaks || !unit.CanLeak).SelectMany(unit => Enumerable.Range(unit.Balance, 1 + unit.ComponentBalances)).ToHashSet();
+        var balances = flowsheet
+            .Units.Where(unit => !flowsheet.Settings.Leaks || !unit.CanLeak)
+            .SelectMany(unit => Enumerable.Range(unit.Balance, 1 + unit.ComponentBalances))
+            .ToHashSet();
         var releases = new Releases(problem, closest, scales, row => !balances.Contains(row));
 
         // A bias is measured minus true, so a truth that must lie above the reading's interval is a negative one.
         List<List<GrossError>> sets =
         [
-            .. releases.Sets.OrderBy(set => set.Count(x => x.Row < flowsheet.Equations.Count)).ThenBy(set => Math.Round(set.Sum(x => Math.Abs(x.Excess) / scales.Row[x.Row]), 6))
-                .Select(set => set.ConvertAll(x => new GrossError(NameOf(x.Row), x.Row < flowsheet.Equations.Count ? x.Excess : -x.Excess, null))),
+            .. releases
+                .Sets.OrderBy(set => set.Count(x => x.Row < flowsheet.Equations.Count))
+                .ThenBy(set => Math.Round(set.Sum(x => Math.Abs(x.Excess) / scales.Row[x.Row]), 6))
+                .Select(set =>
+                    set.ConvertAll(x => new GrossError(NameOf(x.Row), x.Row < flowsheet.Equations.Count ? x.Excess : -x.Excess, null))
+                ),
         ];
         var none = $"No values{(intervals.IsLinear ? "" : " near the readings")} lie within all the bounds";
         if (sets is not [[_, ..] first, .. var others])
@@ -91,17 +114,31 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
         var states = Report.StatesOf(first, others);
         return failure with
         {
-            Message = $"{none}. They would if {Spelling.List([.. first.Select(error => $"'{error.Fault.At}' were allowed {Literals.Format(Math.Abs(error.Size))} more")])}."
-                + (others.Count > 0 ? $" Releasing {(others.Count == 1 ? "one other set" : $"any of {others.Count} other sets")} would do as well." : "")
+            Message =
+                $"{none}. They would if {Spelling.List([.. first.Select(error => $"'{error.Fault.At}' were allowed {Literals.Format(Math.Abs(error.Size))} more")])}."
+                + (
+                    others.Count > 0
+                        ? $" Releasing {(others.Count == 1 ? "one other set" : $"any of {others.Count} other sets")} would do as well."
+                        : ""
+                )
                 + (releases.IsSurelySmallest ? "" : " The search was cut short, so a smaller set may exist."),
-            Sensors = [.. failure.Sensors.Zip(flowsheet.Sensors, (estimate, sensor) => estimate with { State = states.GetValueOrDefault(new(FaultKind.Bias, sensor.Tag), estimate.State) })],
+            Sensors =
+            [
+                .. failure.Sensors.Zip(flowsheet.Sensors, (estimate, sensor) =>
+                    estimate with
+                    {
+                        State = states.GetValueOrDefault(new(FaultKind.Bias, sensor.Tag), estimate.State),
+                    }
+                ),
+            ],
             GrossErrors = first,
             Alternatives = [.. others.Select(errors => new Alternative(true, errors))],
             AlternativesTruncated = releases.IsTruncated || !releases.IsSurelySmallest,
         };
     }
 
-    private FaultName NameOf(int row) => row >= flowsheet.Equations.Count ? new(FaultKind.Bias, flowsheet.Sensors[row - flowsheet.Equations.Count].Tag)
+    private FaultName NameOf(int row) =>
+        row >= flowsheet.Equations.Count ? new(FaultKind.Bias, flowsheet.Sensors[row - flowsheet.Equations.Count].Tag)
         : leaking.TryGetValue(row, out var unit) ? new(FaultKind.Leak, unit)
         : new(FaultKind.Equation, flowsheet.Equations[row].Name);
 }

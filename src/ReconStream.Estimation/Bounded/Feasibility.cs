@@ -30,7 +30,11 @@ internal sealed record Feasibility(double[] Point, double Violation, IReadOnlyLi
             var agreement = (violation - reached) / (violation - promised);
 
             // Once the linear model can be met, the region shrinks with the violation, which keeps curvature from undoing each step.
-            radius *= !(agreement > 0.25) ? 0.25 : promised <= Tolerance / 100 ? Math.Min(8 * reached / violation, 1) : agreement > 0.7 ? 3 : 1;
+            radius *=
+                !(agreement > 0.25) ? 0.25
+                : promised <= Tolerance / 100 ? Math.Min(8 * reached / violation, 1)
+                : agreement > 0.7 ? 3
+                : 1;
             (point, violation) = agreement > 0 ? (program.After(step), reached) : (point, violation);
         }
 
@@ -40,7 +44,13 @@ internal sealed record Feasibility(double[] Point, double Violation, IReadOnlyLi
     /// <summary>Where a row is highest or lowest; null if there is no end. For a nonlinear model it is a local extreme.</summary>
     /// <param name="feasible">A point to start from.</param>
     /// <returns>The furthest feasible point found, and where the model linearised there puts the extreme. They meet on convergence.</returns>
-    public static (double[] Reached, double[] Predicted)? Extreme(IntervalProblem problem, int row, int direction, double[] feasible, Scales scales)
+    public static (double[] Reached, double[] Predicted)? Extreme(
+        IntervalProblem problem,
+        int row,
+        int direction,
+        double[] feasible,
+        Scales scales
+    )
     {
         const int MostLinearisations = 8;
         double Height(double[] point) => direction * problem.System.Evaluate(point).Values[row] / scales.Row[row];
@@ -52,10 +62,12 @@ internal sealed record Feasibility(double[] Point, double Violation, IReadOnlyLi
             var predicted = program.After(step);
             if (problem.System.IsLinear)
                 return (predicted, predicted);
-            var better = round == MostLinearisations || Height(predicted) < Height(best) + 1e-6
-                ? null
-                : ((double[])[1, 0.3]).Select(share => Find(problem, program.After([.. step.Select(d => share * d)]), scales))
-                    .FirstOrDefault(restored => restored.IsFeasible && Height(restored.Point) > Height(best));
+            var better =
+                round == MostLinearisations || Height(predicted) < Height(best) + 1e-6
+                    ? null
+                    : ((double[])[1, 0.3])
+                        .Select(share => Find(problem, program.After([.. step.Select(d => share * d)]), scales))
+                        .FirstOrDefault(restored => restored.IsFeasible && Height(restored.Point) > Height(best));
             if (better is null)
                 return (best, predicted);
             best = better.Point;
@@ -67,7 +79,12 @@ internal sealed record Feasibility(double[] Point, double Violation, IReadOnlyLi
     {
         var ((values, jacobian), worst) = (problem.System.Evaluate(point), 0.0);
         foreach (var row in Enumerable.Range(0, problem.FirstLimit).Where(row => problem.Rows[row] != Interval.All))
-            worst = double.IsFinite(values[row] + jacobian.RowTimes(row, scales.Column)) ? Math.Max(worst, Math.Abs(problem.Rows[row].Excess(values[row])) / scales.Row[row]) : double.NaN;
+        {
+            worst = double.IsFinite(values[row] + jacobian.RowTimes(row, scales.Column))
+                ? Math.Max(worst, Math.Abs(problem.Rows[row].Excess(values[row])) / scales.Row[row])
+                : double.NaN;
+        }
+
         return worst;
     }
 }

@@ -11,7 +11,10 @@ public readonly record struct Interval(double Min, double Max)
     public static Interval All { get; } = new(double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>How far a value lies above the interval, or below it if negative.</summary>
-    internal double Excess(double value) => value > Max ? value - Max : value < Min ? value - Min : 0;
+    internal double Excess(double value) =>
+        value > Max ? value - Max
+        : value < Min ? value - Min
+        : 0;
 }
 
 /// <summary>
@@ -27,12 +30,21 @@ internal sealed record IntervalProblem(EquationSystem System, Observations Obser
 
     public int FirstLimit => Rows.Length - Variables;
 
-    public static EquationSystem SystemOf(Flowsheet flowsheet) => new(flowsheet with
-    {
-        Equations = [.. flowsheet.Equations.Select(equation => equation with { Tolerance = 0 })],
-        Sensors = [.. flowsheet.Sensors, .. flowsheet.Variables.Select((v, j) => new Sensor(v.Name, Formula.Linear([(j, 1)]), new Accuracy(AccuracyKind.Auto, default)))],
-        Correlations = [],
-    });
+    public static EquationSystem SystemOf(Flowsheet flowsheet) =>
+        new(
+            flowsheet with
+            {
+                Equations = [.. flowsheet.Equations.Select(equation => equation with { Tolerance = 0 })],
+                Sensors =
+                [
+                    .. flowsheet.Sensors,
+                    .. flowsheet.Variables.Select(
+                        (v, j) => new Sensor(v.Name, Formula.Linear([(j, 1)]), new Accuracy(AccuracyKind.Auto, default))
+                    ),
+                ],
+                Correlations = [],
+            }
+        );
 
     public static IntervalProblem Of(Flowsheet flowsheet, EquationSystem system, IReadOnlyList<Measurement?> readings)
     {
@@ -52,9 +64,20 @@ internal sealed record IntervalProblem(EquationSystem System, Observations Obser
         ];
 
         // These serve for scales and starting points. They come from the intervals alone, so it is no matter where in one the reading lies.
-        var observations = Observations.From(system, [[.. readings, .. new Measurement?[flowsheet.Variables.Count]]]);
+        var observations = Observations.From(
+            system,
+            [
+                [.. readings, .. new Measurement?[flowsheet.Variables.Count]],
+            ]
+        );
         foreach (var row in Enumerable.Range(0, rows.Length).Where(row => observations.Kinds[row] == RowKind.Measured))
-            (observations.Target[row], observations.Sigma[row]) = ((rows[row].Min + rows[row].Max) / 2, (rows[row].Max - rows[row].Min) / 2);
+        {
+            (observations.Target[row], observations.Sigma[row]) = (
+                (rows[row].Min + rows[row].Max) / 2,
+                (rows[row].Max - rows[row].Min) / 2
+            );
+        }
+
         return new IntervalProblem(system, observations, rows);
     }
 
@@ -78,8 +101,12 @@ internal sealed record IntervalProblem(EquationSystem System, Observations Obser
             (rows[limit], rows[row]) = (new Interval(min, Math.Max(min, Math.Min(rows[limit].Max, Math.Max(a, b)))), Interval.All);
         }
 
-        return this with { Rows = rows };
+        return this with
+        {
+            Rows = rows,
+        };
     }
 
-    public double[] Clamp(IEnumerable<double> point) => [.. point.Select((x, j) => Math.Clamp(x, Rows[FirstLimit + j].Min, Rows[FirstLimit + j].Max))];
+    public double[] Clamp(IEnumerable<double> point) =>
+        [.. point.Select((x, j) => Math.Clamp(x, Rows[FirstLimit + j].Min, Rows[FirstLimit + j].Max))];
 }

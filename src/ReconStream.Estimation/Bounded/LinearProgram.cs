@@ -27,10 +27,17 @@ internal sealed class LinearProgram : IDisposable
         (Values, Jacobian) = problem.System.Evaluate(point);
 
         // Without presolve, each solve starts from the last one's basis.
-        solver.SetSolverSpecificParametersAsString("use_preprocessing: false primal_feasibility_tolerance: 1e-10 dual_feasibility_tolerance: 1e-10");
+        solver.SetSolverSpecificParametersAsString(
+            "use_preprocessing: false primal_feasibility_tolerance: 1e-10 dual_feasibility_tolerance: 1e-10"
+        );
         violation = radius is null ? null : solver.MakeNumVar(0, double.PositiveInfinity, "");
         var reach = radius ?? double.PositiveInfinity;
-        steps = [.. point.Select((_, j) => Room(problem.FirstLimit + j, scales.Column[j])).Select(room => solver.MakeNumVar(Math.Max(room.Min, -reach), Math.Min(room.Max, reach), ""))];
+        steps =
+        [
+            .. point
+                .Select((_, j) => Room(problem.FirstLimit + j, scales.Column[j]))
+                .Select(room => solver.MakeNumVar(Math.Max(room.Min, -reach), Math.Min(room.Max, reach), "")),
+        ];
         foreach (var row in Enumerable.Range(0, problem.FirstLimit).Where(row => problem.Rows[row] != Interval.All))
         {
             var (min, max) = Room(row, scales.Row[row]);
@@ -57,7 +64,11 @@ internal sealed class LinearProgram : IDisposable
         solver.Objective().SetMinimization();
         var status = solver.Solve();
         return status == Solver.ResultStatus.OPTIMAL
-            ? (violation!.SolutionValue(), Step(), [.. constraints.Where(x => Math.Abs(x.Constraint.DualValue()) > 1e-10).Select(x => x.Row).Distinct()])
+            ? (
+                violation!.SolutionValue(),
+                Step(),
+                [.. constraints.Where(x => Math.Abs(x.Constraint.DualValue()) > 1e-10).Select(x => x.Row).Distinct()]
+            )
             : throw new LinearProgramException($"The search for feasible values ended as {status}.");
     }
 
@@ -67,14 +78,22 @@ internal sealed class LinearProgram : IDisposable
         var objective = solver.Objective();
         objective.Clear();
         for (var p = Jacobian.Start[row]; p < Jacobian.Start[row + 1]; p++)
-            objective.SetCoefficient(steps[Jacobian.Column[p]], -direction * Jacobian.Value[p] * scales.Column[Jacobian.Column[p]] / scales.Row[row]);
+        {
+            objective.SetCoefficient(
+                steps[Jacobian.Column[p]],
+                -direction * Jacobian.Value[p] * scales.Column[Jacobian.Column[p]] / scales.Row[row]
+            );
+        }
+
         return solver.Solve() switch
         {
             Solver.ResultStatus.OPTIMAL => Step(),
 
             // A step of zero is always feasible, so either word means that there is no end.
             Solver.ResultStatus.UNBOUNDED or Solver.ResultStatus.INFEASIBLE => null,
-            var status => throw new LinearProgramException($"The search for the range of {problem.System.Describe(row)} ended as {status}."),
+            var status => throw new LinearProgramException(
+                $"The search for the range of {problem.System.Describe(row)} ended as {status}."
+            ),
         };
     }
 

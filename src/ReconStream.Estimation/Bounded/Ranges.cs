@@ -11,7 +11,10 @@ internal sealed class Ranges
     public Ranges(IntervalProblem problem, double[] feasible, Scales scales)
     {
         using var program = new LinearProgram(problem, feasible, scales);
-        var rows = Enumerable.Range(0, problem.Rows.Length).Where(row => row >= problem.FirstLimit || (problem.Rows[row] != Interval.All && problem.Rows[row].Min < problem.Rows[row].Max)).ToList();
+        var rows = Enumerable
+            .Range(0, problem.Rows.Length)
+            .Where(row => row >= problem.FirstLimit || (problem.Rows[row] != Interval.All && problem.Rows[row].Min < problem.Rows[row].Max))
+            .ToList();
         Rows = [.. program.Values.Select(value => new Interval(value, value))];
         var (sum, count) = (new double[feasible.Length], 1);
         foreach (var (row, direction) in rows.SelectMany(row => new[] { (row, -1), (row, 1) }))
@@ -21,14 +24,22 @@ internal sealed class Ranges
                 continue;
             if (program.Extreme(row, direction) is not { } step)
             {
-                Rows[row] = direction < 0 ? Rows[row] with { Min = double.NegativeInfinity } : Rows[row] with { Max = double.PositiveInfinity };
+                Rows[row] =
+                    direction < 0 ? Rows[row] with { Min = double.NegativeInfinity } : Rows[row] with { Max = double.PositiveInfinity };
                 continue;
             }
 
             foreach (var other in rows)
             {
-                var (value, ends, near) = (program.Values[other] + program.Jacobian.RowTimes(other, step), problem.Rows[other], Touching * Math.Min(scales.Row[other], problem.Rows[other].Max - problem.Rows[other].Min));
-                value = value < ends.Min + near ? ends.Min : value > ends.Max - near ? ends.Max : value;
+                var (value, ends, near) = (
+                    program.Values[other] + program.Jacobian.RowTimes(other, step),
+                    problem.Rows[other],
+                    Touching * Math.Min(scales.Row[other], problem.Rows[other].Max - problem.Rows[other].Min)
+                );
+                value =
+                    value < ends.Min + near ? ends.Min
+                    : value > ends.Max - near ? ends.Max
+                    : value;
                 Rows[other] = new Interval(Math.Min(Rows[other].Min, value), Math.Max(Rows[other].Max, value));
             }
 
@@ -36,7 +47,10 @@ internal sealed class Ranges
         }
 
         double[] mean = [.. sum.Select(total => total / count)];
-        (Inside, RowsInside) = (program.After(mean), [.. program.Values.Select((value, row) => value + program.Jacobian.RowTimes(row, mean))]);
+        (Inside, RowsInside) = (
+            program.After(mean),
+            [.. program.Values.Select((value, row) => value + program.Jacobian.RowTimes(row, mean))]
+        );
     }
 
     /// <summary>For the variables, and for other rows with an interval of some width.</summary>

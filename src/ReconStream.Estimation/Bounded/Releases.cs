@@ -19,26 +19,48 @@ internal sealed class Releases
     public Releases(IntervalProblem problem, Feasibility closest, Scales scales, Func<int, bool> preferred)
     {
         (this.problem, this.scales) = (problem, scales);
-        var (seen, left) = (new HashSet<int[]>(FaultSets.Comparer), Math.Min(Budget / problem.Rows.Length, problem.System.IsLinear ? 5000 : 300));
+        var (seen, left) = (
+            new HashSet<int[]>(FaultSets.Comparer),
+            Math.Min(Budget / problem.Rows.Length, problem.System.IsLinear ? 5000 : 300)
+        );
         List<(int[] Rows, Feasibility State)> level = [([], closest)];
         while (level.Count > 0 && !level.Exists(node => node.State.IsFeasible) && level[0].Rows.Length < Mcglr.MostFaults)
         {
             List<(int[] Rows, double[] Start)> Children(IEnumerable<(int[] Rows, Feasibility State)> nodes) =>
-            [
-                .. from node in nodes
-                   from row in node.State.Conflict.Any(preferred) ? node.State.Conflict.Where(preferred) : node.State.Conflict
-                   select (FaultSets.Of(node.Rows.Append(row)), node.State.Point),
-            ];
+                [
+                    .. from node in nodes
+                    from row in node.State.Conflict.Any(preferred) ? node.State.Conflict.Where(preferred) : node.State.Conflict
+                    select (FaultSets.Of(node.Rows.Append(row)), node.State.Point),
+                ];
             var children = Children(level).DistinctBy(child => child.Rows, FaultSets.Comparer).ToList();
 
             // Past the budget, only the most promising set is extended.
             if ((left -= children.Count) < 0 && level.Count > 1)
-                (children, IsSurelySmallest) = (Children([level.MinBy(node => (Math.Round(node.State.Violation, 6), -node.Rows[^1]))]), false);
-            level = [.. children.Where(child => seen.Add(child.Rows)).Select(child => (child.Rows, Feasibility.Find(problem.With(child.Rows, Interval.All), child.Start, scales)))];
+            {
+                (children, IsSurelySmallest) = (
+                    Children([level.MinBy(node => (Math.Round(node.State.Violation, 6), -node.Rows[^1]))]),
+                    false
+                );
+            }
+
+            level =
+            [
+                .. children
+                    .Where(child => seen.Add(child.Rows))
+                    .Select(child => (child.Rows, Feasibility.Find(problem.With(child.Rows, Interval.All), child.Start, scales))),
+            ];
         }
 
-        var sets = level.Where(node => node.State.IsFeasible).Take(Diagnosis.MostListed + 1).Select(node => Measure(node.Rows, node.State.Point)).ToList();
-        Sets = [.. sets.Where(set => set.Count == sets.Min(other => other.Count)).DistinctBy(set => FaultSets.Of(set.Select(x => x.Row)), FaultSets.Comparer)];
+        var sets = level
+            .Where(node => node.State.IsFeasible)
+            .Take(Diagnosis.MostListed + 1)
+            .Select(node => Measure(node.Rows, node.State.Point))
+            .ToList();
+        Sets =
+        [
+            .. sets.Where(set => set.Count == sets.Min(other => other.Count))
+                .DistinctBy(set => FaultSets.Of(set.Select(x => x.Row)), FaultSets.Comparer),
+        ];
         IsTruncated = level.Count(node => node.State.IsFeasible) > Diagnosis.MostListed + 1;
     }
 

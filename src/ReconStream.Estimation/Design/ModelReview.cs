@@ -25,28 +25,40 @@ public sealed class ModelReview
         DegreesOfFreedom = problem.Rank.DegreesOfFreedom;
         Variables =
         [
-            .. layouts.Nominal.Select((value, v) =>
-                classes[v] == VariableClass.Unobservable ? new VariableEstimate(null, null, classes[v]) : new(value, Math.Sqrt(problem.Variance[v]), classes[v])),
+            .. layouts.Nominal.Select(
+                (value, v) =>
+                    classes[v] == VariableClass.Unobservable
+                        ? new VariableEstimate(null, null, classes[v])
+                        : new(value, Math.Sqrt(problem.Variance[v]), classes[v])
+            ),
         ];
         DependentEquations = [.. flowsheet.Equations.Where((_, e) => problem.Rank.Kinds[e] == Sparse.RowKind.Absent).Select(e => e.Name)];
         FaultName Name(int fault) => space.NameOf(space.Faults[fault]);
 
-        var sigmas = Math.Sqrt(Diagnosis.Threshold(space, flowsheet.Settings.Detect, flowsheet.Settings.Alpha)) + Normal.InvCDF(0, 1, Power);
+        var sigmas =
+            Math.Sqrt(Diagnosis.Threshold(space, flowsheet.Settings.Detect, flowsheet.Settings.Alpha)) + Normal.InvCDF(0, 1, Power);
         var detectable = space.Faults.Index().ToDictionary(x => Name(x.Index), x => (double?)(sigmas * x.Item.Sigma));
         Detectability Of(FaultName fault, double nominal) => new(fault, detectable.GetValueOrDefault(fault), nominal);
         Faults =
         [
             .. flowsheet.Sensors.Select(s => Of(new(FaultKind.Bias, s.Tag), s.Measures.Evaluate(layouts.Nominal))),
-            .. flowsheet.Units.Where(u => flowsheet.Settings.Leaks && u.CanLeak)
+            .. flowsheet
+                .Units.Where(u => flowsheet.Settings.Leaks && u.CanLeak)
                 .Select(u => Of(new(FaultKind.Leak, u.Name), u.Inflows.Sum(s => layouts.Nominal[flowsheet.Streams[s].Flow]))),
         ];
         var groups = Enumerable.Range(0, space.Faults.Count).GroupBy(fault => space.Representatives[fault]).ToList();
         Indistinguishable = [.. groups.Where(group => group.Count() > 1).Select(group => group.Select(Name).ToList())];
 
         // A bias always equals a leak at one end of its stream with a gain at the other, which is no news.
-        Loops = groups.Count > MostFaultsForLoops
-            ? null
-            : [.. FindLoops(space, [.. groups.Select(g => g.Key)]).Select(loop => loop.ConvertAll(Name)).Where(loop => loop.Count(f => f.Kind == FaultKind.Bias) > 1)];
+        Loops =
+            groups.Count > MostFaultsForLoops
+                ? null
+                :
+                [
+                    .. FindLoops(space, [.. groups.Select(g => g.Key)])
+                        .Select(loop => loop.ConvertAll(Name))
+                        .Where(loop => loop.Count(f => f.Kind == FaultKind.Bias) > 1),
+                ];
         Advice = SensorAdvisor.Advise(layouts, space);
     }
 
@@ -76,12 +88,24 @@ public sealed class ModelReview
         foreach (var first in distinct)
         {
             double Rest(int series, int fault) => (prints[series][fault] * prints[0][first]) - (prints[series][first] * prints[0][fault]);
-            var bearings = distinct.Where(fault => fault != first)
-                .Select(fault => (fault, A: Math.Atan(Rest(1, fault) / Rest(3, fault)), B: Math.Atan(Rest(2, fault) / Rest(3, fault)))).OrderBy(x => x.A).ToList();
+            var bearings = distinct
+                .Where(fault => fault != first)
+                .Select(fault => (fault, A: Math.Atan(Rest(1, fault) / Rest(3, fault)), B: Math.Atan(Rest(2, fault) / Rest(3, fault))))
+                .OrderBy(x => x.A)
+                .ToList();
             for (int start = 0, end; start < bearings.Count; start = end)
             {
-                for (end = start + 1; end < bearings.Count && bearings[end].A - bearings[start].A < Same && Math.Abs(bearings[end].B - bearings[start].B) < Same;)
+                for (
+                    end = start + 1;
+                    end < bearings.Count
+                        && bearings[end].A - bearings[start].A < Same
+                        && Math.Abs(bearings[end].B - bearings[start].B) < Same;
+
+                )
+                {
                     end++;
+                }
+
                 if (end - start > 1 && bearings[start..end].TrueForAll(x => x.fault > first))
                     yield return [first, .. bearings[start..end].Select(x => x.fault).Order()];
             }

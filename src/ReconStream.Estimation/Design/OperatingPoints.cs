@@ -30,11 +30,35 @@ public sealed class OperatingPoints
         var flows = flowsheet.Streams.Select(s => s.Flow).ToHashSet();
         List<double> known = [.. flows.Select(v => flowsheet.Variables[v].Guess ?? implied[v] ?? 0).Where(x => x > 0).Order()];
         var typicalFlow = known.Count > 0 ? known[known.Count / 2] : 100;
-        double[] targets = [.. flowsheet.Variables.Select((v, j) => StartPoint.Guess(v, implied[j] ?? (flows.Contains(j) ? typicalFlow : flowsheet.StreamOf(j) is null ? 100 : 0.1)))];
-        trust = [.. flowsheet.Variables.Select((v, j) => v.Guess is not null ? (v.IsParameter ? 1e-6 : 1e-3) : implied[j] is not null ? 0.3 : 3)];
+        double[] targets =
+        [
+            .. flowsheet.Variables.Select(
+                (v, j) =>
+                    StartPoint.Guess(
+                        v,
+                        implied[j]
+                            ?? (
+                                flows.Contains(j) ? typicalFlow
+                                : flowsheet.StreamOf(j) is null ? 100
+                                : 0.1
+                            )
+                    )
+            ),
+        ];
+        trust =
+        [
+            .. flowsheet.Variables.Select(
+                (v, j) =>
+                    v.Guess is not null ? (v.IsParameter ? 1e-6 : 1e-3)
+                    : implied[j] is not null ? 0.3
+                    : 3
+            ),
+        ];
         Variable[] moving =
         [
-            .. flowsheet.Variables.Select((v, j) => v.Guess is null && double.IsFinite(v.Min) ? v with { Min = v.Min + (Margin * (targets[j] - v.Min)) } : v),
+            .. flowsheet.Variables.Select(
+                (v, j) => v.Guess is null && double.IsFinite(v.Min) ? v with { Min = v.Min + (Margin * (targets[j] - v.Min)) } : v
+            ),
         ];
         Nominal = Solve(moving, targets, []) is { Status: Status.Ok } outcome ? outcome.Point[..targets.Length] : Near(targets, []);
     }
@@ -52,10 +76,18 @@ public sealed class OperatingPoints
 
     private Outcome Solve(IReadOnlyList<Variable> variables, double[] targets, IReadOnlyList<(int Unit, double Size)> leaks)
     {
-        Sensor Pull(Variable variable, int j) => new(variable.Name, Formula.Linear([(j, 1)]), new Accuracy(AccuracyKind.Sigma, new Amount(trust[j], true)));
+        Sensor Pull(Variable variable, int j) =>
+            new(variable.Name, Formula.Linear([(j, 1)]), new Accuracy(AccuracyKind.Sigma, new Amount(trust[j], true)));
         var system = new EquationSystem(flowsheet with { Variables = variables, Sensors = [.. variables.Select(Pull)], Correlations = [] });
         double[] start = [.. targets, .. new double[system.Columns.Length - targets.Length]];
-        var observations = Observations.From(system, [[.. targets.Select(target => (Measurement?)new Measurement(target))]]).WithFloors(system, start);
+        var observations = Observations
+            .From(
+                system,
+                [
+                    [.. targets.Select(target => (Measurement?)new Measurement(target))],
+                ]
+            )
+            .WithFloors(system, start);
         foreach (var (unit, size) in leaks)
         {
             foreach (var (row, weight) in system.Leak(flowsheet.Units[unit], start).Terms)

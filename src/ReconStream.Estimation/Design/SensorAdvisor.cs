@@ -28,7 +28,8 @@ internal static class SensorAdvisor
         while (advice.Count < MostAdvised)
         {
             var before = space;
-            var best = Candidates(layouts.Flowsheet, before).Select(variable => (variable, Space: layouts.With([.. added, variable])))
+            var best = Candidates(layouts.Flowsheet, before)
+                .Select(variable => (variable, Space: layouts.With([.. added, variable])))
                 .Select(x => (x.variable, x.Space, Advice: Compare(layouts.Flowsheet, x.variable, before, x.Space)))
                 .MaxBy(x => (Worth(x.Advice), Math.Round(x.Advice.Sharpening, 6)));
             if (Worth(best.Advice) == 0 && best.Advice.Sharpening < WorthwhileSharpening)
@@ -50,7 +51,10 @@ internal static class SensorAdvisor
         var (system, count) = (space.Problem.System, flowsheet.Variables.Count);
         var need = Array.ConvertAll(space.Problem.Rank.IsUnobservable, unknown => unknown ? 100 : 0);
         var sizes = space.Representatives.CountBy(fault => fault).ToDictionary();
-        var trouble = Enumerable.Range(0, system.RowCount).Where(row => !space.Problem.Rank.IsChecked[row]).Select(row => (row, Weight: 2))
+        var trouble = Enumerable
+            .Range(0, system.RowCount)
+            .Where(row => !space.Problem.Rank.IsChecked[row])
+            .Select(row => (row, Weight: 2))
             .Concat(space.Faults.Select((fault, f) => (fault.Direction.Terms[0].Row, sizes[space.Representatives[f]] - 1)));
         foreach (var (row, weight) in trouble)
         {
@@ -70,14 +74,17 @@ internal static class SensorAdvisor
             before.Problem.Rank.IsUnobservable.Count(x => x) - after.Problem.Rank.IsUnobservable.Count(x => x),
             now.Count - shared.Count,
             shared.Count(fault => fault.Now.IsUnique && !fault.Was.IsUnique),
-            shared.Select(fault => fault.Was.Sigma / fault.Now.Sigma).DefaultIfEmpty(1).Max());
+            shared.Select(fault => fault.Was.Sigma / fault.Now.Sigma).DefaultIfEmpty(1).Max()
+        );
     }
 
     /// <summary>The detectable faults of the model's own sensors and units.</summary>
     private static Dictionary<(FaultKind, int), (double Sigma, bool IsUnique)> Standing(Flowsheet flowsheet, FaultSpace space)
     {
         var sizes = space.Representatives.CountBy(fault => fault).ToDictionary();
-        return space.Faults.Index().Where(x => x.Item.Kind == FaultKind.Leak || x.Item.Place < flowsheet.Sensors.Count)
+        return space
+            .Faults.Index()
+            .Where(x => x.Item.Kind == FaultKind.Leak || x.Item.Place < flowsheet.Sensors.Count)
             .ToDictionary(x => (x.Item.Kind, x.Item.Place), x => (x.Item.Sigma, sizes[space.Representatives[x.Index]] == 1));
     }
 }

@@ -19,11 +19,20 @@ internal sealed class SensorLayouts
         (Flowsheet, Nominal) = (flowsheet, [.. new OperatingPoints(flowsheet).Nominal]);
         readings =
         [
-            .. flowsheet.Sensors.Select(sensor => (sensor, Value: sensor.Measures.Evaluate(Nominal)))
-                .Select(x => new Measurement(x.Value, x.sensor.Accuracy.Kind == AccuracyKind.Auto ? Math.Pow(AssumedAccuracy * x.Value, 2) : 0)),
+            .. flowsheet
+                .Sensors.Select(sensor => (sensor, Value: sensor.Measures.Evaluate(Nominal)))
+                .Select(x => new Measurement(
+                    x.Value,
+                    x.sensor.Accuracy.Kind == AccuracyKind.Auto ? Math.Pow(AssumedAccuracy * x.Value, 2) : 0
+                )),
         ];
         List<double> relative =
-            [.. readings.Select((r, s) => r!.Value.Sigma(flowsheet.Sensors[s].Accuracy) / Math.Abs(r.Value.Value)).Where(double.IsNormal).Order()];
+        [
+            .. readings
+                .Select((r, s) => r!.Value.Sigma(flowsheet.Sensors[s].Accuracy) / Math.Abs(r.Value.Value))
+                .Where(double.IsNormal)
+                .Order(),
+        ];
         typical = new Accuracy(AccuracyKind.Sigma, new Amount(relative.Count > 0 ? relative[relative.Count / 2] : AssumedAccuracy, true));
     }
 
@@ -37,7 +46,12 @@ internal sealed class SensorLayouts
         var extra = added.Select(variable => new Sensor(Flowsheet.Variables[variable].Name, Formula.Linear([(variable, 1)]), typical));
         var system = new EquationSystem(Flowsheet with { Sensors = [.. Flowsheet.Sensors, .. extra] });
         double[] point = [.. Nominal, .. new double[system.Columns.Length - Nominal.Length]];
-        var observations = Observations.From(system, [[.. readings, .. added.Select(variable => new Measurement(Nominal[variable]))]]);
+        var observations = Observations.From(
+            system,
+            [
+                [.. readings, .. added.Select(variable => new Measurement(Nominal[variable]))],
+            ]
+        );
         return new FaultSpace(new Linearisation(system, observations.WithFloors(system, point), point, null), Flowsheet.Settings.Leaks);
     }
 }

@@ -41,8 +41,13 @@ internal sealed class BestSet
         var first = Diagnosis.Threshold(space, Detection.Best, alpha);
         (Penalty, var dof) = (space.Threshold(alpha * FurtherShare), space.Problem.Rank.DegreesOfFreedom);
         discount = Penalty - first;
-        if (!space.Scores.Any(z => z * z > first) && (dof == 0 || ChiSquared.CDF(dof, space.Problem.Statistic) <= 1 - (alpha * GlobalShare)))
+        if (
+            !space.Scores.Any(z => z * z > first) && (dof == 0 || ChiSquared.CDF(dof, space.Problem.Statistic) <= 1 - (alpha * GlobalShare))
+        )
+        {
             return;
+        }
+
         for (var (pass, improved) = (0, true); improved && pass < MostPasses; pass++)
         {
             var extended = Mcglr.Extend(Projection.Of(space, Best), Penalty);
@@ -70,8 +75,12 @@ internal sealed class BestSet
         foreach (var centre in Best.Except(settled).Append(found.Strongest()).Where(fault => fault >= 0).ToList())
         {
             var cosines = space.Correlations(centre);
-            var released = FaultSets.Of(Best.Except(settled).Where(fault => Neighbours(centre).Intersect(Neighbours(fault)).Any())
-                .OrderByDescending(fault => Math.Abs(cosines[fault])).Take(MostReleased));
+            var released = FaultSets.Of(
+                Best.Except(settled)
+                    .Where(fault => Neighbours(centre).Intersect(Neighbours(fault)).Any())
+                    .OrderByDescending(fault => Math.Abs(cosines[fault]))
+                    .Take(MostReleased)
+            );
             var around = FaultSets.Of(released.Union([space.Representatives[centre]]));
             if (tried.Add(around))
                 improved |= Improve(released, around);
@@ -86,10 +95,12 @@ internal sealed class BestSet
         if (neighbours.TryGetValue(fault, out var known))
             return known;
         var cosines = space.Correlations(fault);
-        return neighbours[fault] =
-        [
-            .. Enumerable.Range(0, cosines.Length).Where(f => Math.Abs(cosines[f]) > 1e-3 && space.Representatives[f] == f)
-                .OrderByDescending(f => Math.Abs(cosines[f])).Take(Neighbourhood),
+        return neighbours[fault] = [
+            .. Enumerable
+                .Range(0, cosines.Length)
+                .Where(f => Math.Abs(cosines[f]) > 1e-3 && space.Representatives[f] == f)
+                .OrderByDescending(f => Math.Abs(cosines[f]))
+                .Take(Neighbourhood),
         ];
     }
 
@@ -101,7 +112,10 @@ internal sealed class BestSet
         var promising = Enumerable.Range(0, nearby.Length).OrderByDescending(given.Statistic).Take(PoolPerFault).Select(k => nearby[k]);
         int[] pool = [.. released.Union(around.SelectMany(fault => Neighbours(fault).Take(PoolPerFault))).Union(promising).Except(kept)];
         var local = Projection.Among(space, pool, kept).Restrict(pool.Length);
-        double CostOf(IEnumerable<int> set) => set.Any() ? Cost(local, set) : kept.Length == 0 ? discount : 0;
+        double CostOf(IEnumerable<int> set) =>
+            set.Any() ? Cost(local, set)
+            : kept.Length == 0 ? discount
+            : 0;
         var incumbent = CostOf(Enumerable.Range(0, released.Length));
         List<(int[] Set, double Cost)> contenders = [([], CostOf([]))];
         var least = Math.Min(incumbent, contenders[0].Cost);

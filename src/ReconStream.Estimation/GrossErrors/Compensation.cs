@@ -18,7 +18,9 @@ internal static class Compensation
 
         // The least-squares estimate is the answer, unless it crosses a bound or equations contradict one another.
         var clamped = system.Clamp(point);
-        var isInside = Enumerable.Range(0, problem.Step.Length).All(j => Math.Abs(clamped[j] - point[j]) <= 1e-11 * problem.At.Scales.Column[j]);
+        var isInside = Enumerable
+            .Range(0, problem.Step.Length)
+            .All(j => Math.Abs(clamped[j] - point[j]) <= 1e-11 * problem.At.Scales.Column[j]);
         return isInside && new Iterate(system, problem.Observations, clamped).WorstEquation() is null
             ? new Outcome(Status.Ok, clamped)
             : new Optimiser(system).Minimise(problem.Observations, clamped);

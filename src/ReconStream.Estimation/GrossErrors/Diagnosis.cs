@@ -14,7 +14,13 @@ internal sealed class Diagnosis
 
     private readonly List<(Explanation Explanation, bool IsEquivalent, double Likelihood)> rivals = [];
 
-    private Diagnosis(FaultSpace space, IEnumerable<int> found, Func<EquivalentSets, IEnumerable<int[]>> nearTies, double penalty, bool keep = false)
+    private Diagnosis(
+        FaultSpace space,
+        IEnumerable<int> found,
+        Func<EquivalentSets, IEnumerable<int[]>> nearTies,
+        double penalty,
+        bool keep = false
+    )
     {
         Space = space;
         var sets = new EquivalentSets(space, found, keep);
@@ -23,7 +29,12 @@ internal sealed class Diagnosis
         while (!keep && sets.Reductions(Math.Min(1e-12 * sets.Preferred.Gain, 1e-2)).FirstOrDefault() is { } smaller)
             sets = new EquivalentSets(space, smaller);
         Reported = sets.Preferred;
-        rivals.AddRange(sets.All().Skip(1).TakeWhile((set, k) => k <= MostListed || (k < MostWeighed && Distance(set) == 1)).Select(explanation => (explanation, true, 1.0)));
+        rivals.AddRange(
+            sets.All()
+                .Skip(1)
+                .TakeWhile((set, k) => k <= MostListed || (k < MostWeighed && Distance(set) == 1))
+                .Select(explanation => (explanation, true, 1.0))
+        );
         List<EquivalentSets> seen = [sets];
         foreach (var tie in nearTies(sets).Where(tie => !seen.Exists(known => known.Contains(tie))))
         {
@@ -31,7 +42,9 @@ internal sealed class Diagnosis
                 break;
             seen.Add(new EquivalentSets(space, tie));
             var loss = Reported.Gain - seen[^1].Preferred.Gain + (penalty * (tie.Length - Reported.Faults.Length));
-            rivals.AddRange(seen[^1].All().Take(MostListed / 4).Select(explanation => (explanation, false, Math.Min(Math.Exp(-loss / 2), 1))));
+            rivals.AddRange(
+                seen[^1].All().Take(MostListed / 4).Select(explanation => (explanation, false, Math.Min(Math.Exp(-loss / 2), 1)))
+            );
         }
 
         IsTruncated |= rivals.Count > MostListed;
@@ -45,8 +58,11 @@ internal sealed class Diagnosis
 
     /// <summary>Equivalent sets first. If there are too many, those that differ least from the reported one are kept.</summary>
     public IEnumerable<(Explanation Explanation, bool IsEquivalent)> Alternatives =>
-        rivals.OrderBy(rival => rivals.Count > MostListed ? Distance(rival.Explanation) : 0).Take(MostListed)
-            .OrderByDescending(rival => rival.IsEquivalent).Select(rival => (rival.Explanation, rival.IsEquivalent));
+        rivals
+            .OrderBy(rival => rivals.Count > MostListed ? Distance(rival.Explanation) : 0)
+            .Take(MostListed)
+            .OrderByDescending(rival => rival.IsEquivalent)
+            .Select(rival => (rival.Explanation, rival.IsEquivalent));
 
     public bool IsTruncated { get; }
 
@@ -73,14 +89,17 @@ internal sealed class Diagnosis
     public static Diagnosis Given(FaultSpace space, IEnumerable<(FaultKind Kind, int Place)> faults)
     {
         var wanted = faults.ToHashSet();
-        var found = Enumerable.Range(0, wanted.Count > 0 ? space.Faults.Count : 0).Where(f => wanted.Contains((space.Faults[f].Kind, space.Faults[f].Place)));
+        var found = Enumerable
+            .Range(0, wanted.Count > 0 ? space.Faults.Count : 0)
+            .Where(f => wanted.Contains((space.Faults[f].Kind, space.Faults[f].Place)));
         return new Diagnosis(space, found.Take(Mcglr.MostFaults), _ => [], 0, keep: true);
     }
 
     /// <summary>From the point of linearisation to the estimate with the reported faults compensated.</summary>
-    public double[] CompensatedStep() => Reported.Faults.Length == 0
-        ? Space.Problem.Step
-        : [.. Space.Problem.Step.Zip(Space.Displacement(Reported.Faults.Zip(Reported.Sizes)), (step, misled) => step - misled)];
+    public double[] CompensatedStep() =>
+        Reported.Faults.Length == 0
+            ? Space.Problem.Step
+            : [.. Space.Problem.Step.Zip(Space.Displacement(Reported.Faults.Zip(Reported.Sizes)), (step, misled) => step - misled)];
 
     /// <summary>The variance of each compensated estimate, if the reported faults are the true ones.</summary>
     public double[] Variances()

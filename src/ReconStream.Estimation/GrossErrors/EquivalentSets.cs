@@ -22,7 +22,11 @@ internal sealed class EquivalentSets
         Preferred = new Explanation(span, FaultSets.Of(span.Members));
         for (var improved = !keep; improved;)
         {
-            var rival = Exchanges(Preferred).Take(MostExplored).Select(set => new Explanation(span, set)).Where(x => IsLikelier(x, Preferred)).MinBy(Implausibility);
+            var rival = Exchanges(Preferred)
+                .Take(MostExplored)
+                .Select(set => new Explanation(span, set))
+                .Where(x => IsLikelier(x, Preferred))
+                .MinBy(Implausibility);
             (improved, Preferred) = (rival is not null, rival ?? Preferred);
         }
     }
@@ -76,8 +80,13 @@ internal sealed class EquivalentSets
     /// <summary>Minus the log of a heavy-tailed prior: leaks are rarer than biases, gains rarer still, and a huge fault rarer than a modest one.</summary>
     private (double Cost, long Order) Implausibility(Explanation explanation)
     {
-        var cost = explanation.Faults.Select(f => space.Faults[f]).Zip(explanation.Sizes, (fault, size) =>
-            (fault.Kind == FaultKind.Bias ? 0 : size > 0 ? LeakCost : 2 * LeakCost) + Math.Log(1 + Math.Pow(size * fault.Sigma / fault.Modest, 2)));
+        var cost = explanation
+            .Faults.Select(f => space.Faults[f])
+            .Zip(explanation.Sizes, (fault, size) => (
+                    fault.Kind == FaultKind.Bias ? 0
+                    : size > 0 ? LeakCost
+                    : 2 * LeakCost
+                ) + Math.Log(1 + Math.Pow(size * fault.Sigma / fault.Modest, 2)));
         return (Math.Round(cost.Sum(), 6), explanation.Faults.Sum(f => (long)f));
     }
 }

@@ -48,8 +48,13 @@ internal sealed class FaultSpace
     /// <summary>The threshold for testing every distinct fault at once.</summary>
     public double Threshold(double alpha) => Threshold(alpha, Representatives.Index().Count(x => x.Index == x.Item));
 
-    public FaultName NameOf(Fault fault) => new(fault.Kind,
-        fault.Kind == FaultKind.Bias ? Problem.System.Flowsheet.Sensors[fault.Place].Tag : Problem.System.Flowsheet.Units[fault.Place].Name);
+    public FaultName NameOf(Fault fault) =>
+        new(
+            fault.Kind,
+            fault.Kind == FaultKind.Bias
+                ? Problem.System.Flowsheet.Sensors[fault.Place].Tag
+                : Problem.System.Flowsheet.Units[fault.Place].Name
+        );
 
     /// <summary>The cosines between one fault and all. Each costs one solve, once.</summary>
     public double[] Correlations(int fault)
@@ -68,16 +73,20 @@ internal sealed class FaultSpace
             return column[first];
         return first == second ? 1 : Reach(first).Product(Reach(second));
 
-        IHalfSolution Reach(int fault) => halves.TryGetValue(fault, out var known)
-            ? known
-            : halves[fault] = Problem.Saddle.SolveHalf(Faults[fault].Direction.Terms.Select(term => (term.Row, term.Weight * Faults[fault].Sigma)));
+        IHalfSolution Reach(int fault) =>
+            halves.TryGetValue(fault, out var known)
+                ? known
+                : halves[fault] = Problem.Saddle.SolveHalf(
+                    Faults[fault].Direction.Terms.Select(term => (term.Row, term.Weight * Faults[fault].Sigma))
+                );
     }
 
     /// <summary>How far faults of these sizes, in their own sigmas, would mislead the estimate.</summary>
     public double[] Displacement(IEnumerable<(int Fault, double Size)> faults) => Respond(faults).Step;
 
     /// <summary>The cosines with a generic mixture of faults. Linear relations between faults hold between these numbers too.</summary>
-    public double[] Fingerprints(int series) => Along(Respond(Enumerable.Range(0, Faults.Count).Select(f => (f, Generic.Number(f, series)))).Multipliers);
+    public double[] Fingerprints(int series) =>
+        Along(Respond(Enumerable.Range(0, Faults.Count).Select(f => (f, Generic.Number(f, series)))).Multipliers);
 
     private (double[] Multipliers, double[] Step) Respond(IEnumerable<(int Fault, double Size)> faults)
     {
@@ -121,11 +130,12 @@ internal sealed class FaultSpace
     }
 
     /// <summary>Half a reading, or many sigmas. A meter that reads exactly zero may well be dead, whatever the flow.</summary>
-    private double ModestSize(FaultKind kind, int row) => (kind, Math.Abs(Problem.Observations.Target[row])) switch
-    {
-        (FaultKind.Bias, 0) => double.PositiveInfinity,
-        (_, var reading) => Math.Max(reading / 2, 25 * Problem.At.Scales.Row[row]),
-    };
+    private double ModestSize(FaultKind kind, int row) =>
+        (kind, Math.Abs(Problem.Observations.Target[row])) switch
+        {
+            (FaultKind.Bias, 0) => double.PositiveInfinity,
+            (_, var reading) => Math.Max(reading / 2, 25 * Problem.At.Scales.Row[row]),
+        };
 
     private int[] FindRepresentatives()
     {

@@ -40,8 +40,15 @@ internal sealed class NodalSearch
     /// <summary>The rows that nothing clears. As in Bagajewicz's extension, a pseudonode clears readings but not leaks.</summary>
     public HashSet<int> SuspectRows()
     {
-        var failing = Enumerable.Range(0, Nodes.Count).Where(node => Statistics[node] > Closes).OrderByDescending(node => Statistics[node]).ToList();
-        var suspects = failing.SelectMany(node => Nodes[node].Keys).Where(row => NodesOfRow[row].All(node => Statistics[node] > Closes)).ToHashSet();
+        var failing = Enumerable
+            .Range(0, Nodes.Count)
+            .Where(node => Statistics[node] > Closes)
+            .OrderByDescending(node => Statistics[node])
+            .ToList();
+        var suspects = failing
+            .SelectMany(node => Nodes[node].Keys)
+            .Where(row => NodesOfRow[row].All(node => Statistics[node] > Closes))
+            .ToHashSet();
         List<(int[] Nodes, Weights Weights)> level = [.. failing.Select(node => (new[] { node }, Nodes[node]))];
         for (var size = 2; size <= LargestPseudonode; size++)
         {
@@ -88,7 +95,8 @@ internal sealed class NodalSearch
         foreach (var (row, weight) in node)
         {
             imbalance += weight * problem.At.Shortfall[row];
-            variance += Math.Pow(weight * problem.Observations.Sigma[row], 2)
+            variance +=
+                Math.Pow(weight * problem.Observations.Sigma[row], 2)
                 + partners[row].Sum(partner => 2 * weight * node.GetValueOrDefault(partner.Row) * partner.Covariance);
         }
 

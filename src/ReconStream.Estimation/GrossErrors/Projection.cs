@@ -23,14 +23,17 @@ internal sealed class Projection(Func<int, double[]> correlations, double[] scor
 
     private Level Top => levels[members.Count];
 
-    public static Projection Of(FaultSpace space, IEnumerable<int> members) => new Projection(space.Correlations, space.Scores).With(members);
+    public static Projection Of(FaultSpace space, IEnumerable<int> members) =>
+        new Projection(space.Correlations, space.Scores).With(members);
 
     /// <summary>The same for a few faults only, numbered from zero, at a cost that does not depend on the plant's size.</summary>
     public static Projection Among(FaultSpace space, int[] faults, int[] members)
     {
         int[] all = [.. faults, .. members];
-        return new Projection(k => Array.ConvertAll(all, other => space.Correlation(all[k], other)), Array.ConvertAll(all, fault => space.Scores[fault]))
-            .With(Enumerable.Range(faults.Length, members.Length));
+        return new Projection(
+            k => Array.ConvertAll(all, other => space.Correlation(all[k], other)),
+            Array.ConvertAll(all, fault => space.Scores[fault])
+        ).With(Enumerable.Range(faults.Length, members.Length));
     }
 
     public bool Spans(int candidate) => Top.Lengths[candidate] <= Negligible;

@@ -24,11 +24,14 @@ internal sealed class ErrorModel(Method method, int sensors)
     /// <summary>A fit never makes a sensor better than declared, nor this many times worse, which would hide its faults.</summary>
     private const double MostSpread = 3;
 
-    public IReadOnlyList<SensorLoss> Losses { get; private set; } = [.. Enumerable.Repeat(new SensorLoss(LossFitting.Fixed(method)), sensors)];
+    public IReadOnlyList<SensorLoss> Losses { get; private set; } =
+    [.. Enumerable.Repeat(new SensorLoss(LossFitting.Fixed(method)), sensors)];
 
     /// <returns>Null for least squares.</returns>
     public static ErrorModel? For(Flowsheet flowsheet) =>
-        flowsheet.Settings.Method is Method.Contaminated or Method.GeneralizedT ? new ErrorModel(flowsheet.Settings.Method, flowsheet.Sensors.Count) : null;
+        flowsheet.Settings.Method is Method.Contaminated or Method.GeneralizedT
+            ? new ErrorModel(flowsheet.Settings.Method, flowsheet.Sensors.Count)
+            : null;
 
     /// <param name="residuals">By sensor, in declared sigmas.</param>
     public void Fit(IReadOnlyList<IReadOnlyCollection<double>> residuals)
@@ -37,17 +40,25 @@ internal sealed class ErrorModel(Method method, int sensors)
         var total = samples.Sum(sample => sample.Length);
         if (total == 0)
             return;
-        var pooled = LossFitting.Fit(method, [.. samples.SelectMany(sample => sample).Where((_, k) => k % (1 + (total / MostPooled)) == 0)]);
+        var pooled = LossFitting.Fit(
+            method,
+            [.. samples.SelectMany(sample => sample).Where((_, k) => k % (1 + (total / MostPooled)) == 0)]
+        );
         var shared = Limited(pooled);
         Losses =
         [
-            .. samples.Select((sample, s) =>
-            {
-                if (sample.Length == 0)
-                    return Losses[s];
-                var own = LossFitting.Fit(method, sample);
-                return (LossFitting.Cost(pooled, sample) - LossFitting.Cost(own, sample) > OwnFitGain ? Limited(own) : shared) with { Samples = sample.Length };
-            }),
+            .. samples.Select(
+                (sample, s) =>
+                {
+                    if (sample.Length == 0)
+                        return Losses[s];
+                    var own = LossFitting.Fit(method, sample);
+                    return (LossFitting.Cost(pooled, sample) - LossFitting.Cost(own, sample) > OwnFitGain ? Limited(own) : shared) with
+                    {
+                        Samples = sample.Length,
+                    };
+                }
+            ),
         ];
     }
 

@@ -18,10 +18,12 @@ internal static class LossFitting
         var size = Math.Max(sample.Select(Math.Abs).Median() / 0.6745, 1e-3);
 
         // Each parameter ranges over its bounds on a log scale as its coordinate ranges over all numbers.
-        static double Within(double low, double high, double x) => Math.Clamp(low * Math.Pow(high / low, SpecialFunctions.Logistic(x)), low, high);
-        Loss At(Vector<double> x) => method == Method.GeneralizedT
-            ? new GeneralizedTLoss(Within(size / 10, size * 10, x[0]), Within(1, 5, x[1]), Within(0.5, 50, x[2]))
-            : new ContaminatedLoss(Within(size / 10, size * 10, x[0]), Within(0.002, 0.4, x[1]), Within(2, 100, x[2]));
+        static double Within(double low, double high, double x) =>
+            Math.Clamp(low * Math.Pow(high / low, SpecialFunctions.Logistic(x)), low, high);
+        Loss At(Vector<double> x) =>
+            method == Method.GeneralizedT
+                ? new GeneralizedTLoss(Within(size / 10, size * 10, x[0]), Within(1, 5, x[1]), Within(0.5, 50, x[2]))
+                : new ContaminatedLoss(Within(size / 10, size * 10, x[0]), Within(0.002, 0.4, x[1]), Within(2, 100, x[2]));
         var best = (Loss: Fixed(method), Cost: double.PositiveInfinity);
         var objective = ObjectiveFunction.Value(x =>
         {

@@ -46,7 +46,8 @@ internal sealed record ContaminatedLoss(double Scale, double Share, double Ratio
     public override double Of(double z) =>
         (Math.Pow(z / Scale / Ratio, 2) / 2) + Math.Log(Constants.Sqrt2Pi * Scale * Ratio / Share) - Math.Log(1 + Math.Exp(-LogOdds(z)));
 
-    public override double Weight(double z) => double.Lerp(1 / (Ratio * Ratio), 1, SpecialFunctions.Logistic(-LogOdds(z))) / (Scale * Scale);
+    public override double Weight(double z) =>
+        double.Lerp(1 / (Ratio * Ratio), 1, SpecialFunctions.Logistic(-LogOdds(z))) / (Scale * Scale);
 
     public override Loss Widened(double factor) => new ContaminatedLoss(Scale * factor, Share, Ratio);
 

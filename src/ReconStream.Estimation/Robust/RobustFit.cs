@@ -18,9 +18,15 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
 
     /// <summary>The losses are not convex, so the way to them leads through Huber's, which is.</summary>
     /// <param name="iterations">The most for each of the two stages. A few suffice to tell outliers from the rest.</param>
-    public Outcome FromAfar(double[] start, int iterations = MostIterations) => From(
-        optimiser.Minimise(declared, start, tolerance: 0.02, Math.Min(iterations, 25), shortfall => Reweigh(shortfall, (_, z) => (Math.Min(1, HuberCorner / Math.Abs(z)), 1))).Point,
-        iterations);
+    public Outcome FromAfar(double[] start, int iterations = MostIterations) =>
+        From(
+            optimiser
+                .Minimise(declared, start, tolerance: 0.02, Math.Min(iterations, 25), shortfall =>
+                    Reweigh(shortfall, (_, z) => (Math.Min(1, HuberCorner / Math.Abs(z)), 1))
+                )
+                .Point,
+            iterations
+        );
 
     public Outcome From(double[] start, int iterations = MostIterations)
     {
@@ -31,13 +37,17 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
     }
 
     public double Cost(Outcome outcome) =>
-        outcome.IsOk && Shortfall(outcome.Point) is var shortfall ? Readings().Sum(x => losses[x.Sensor].Of(shortfall[x.Row] / declared.Sigma[x.Row])) : double.PositiveInfinity;
+        outcome.IsOk && Shortfall(outcome.Point) is var shortfall
+            ? Readings().Sum(x => losses[x.Sensor].Of(shortfall[x.Row] / declared.Sigma[x.Row]))
+            : double.PositiveInfinity;
 
     /// <summary>The readings that lie too far from the solution to be noise, by set.</summary>
     public ILookup<int, int> Discounted(double[] point, Observations widened)
     {
         var shortfall = Shortfall(point);
-        return Readings().Where(x => ContaminatedLoss.Fixed.Discounts(shortfall[x.Row] / widened.Sigma[x.Row])).ToLookup(x => x.Row / system.RowsPerSet, x => x.Sensor);
+        return Readings()
+            .Where(x => ContaminatedLoss.Fixed.Discounts(shortfall[x.Row] / widened.Sigma[x.Row]))
+            .ToLookup(x => x.Row / system.RowsPerSet, x => x.Sensor);
     }
 
     /// <summary>
@@ -48,13 +58,12 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
     {
         var weighted = Reweigh(Shortfall(point));
         var problem = new Linearisation(system, weighted, point, null);
-        return
-            from x in Readings()
-            where problem.RowVariance[x.Row] > 0
-            let own = Math.Pow(declared.Sigma[x.Row], 2)
-            let others = Math.Max((1 / problem.RowVariance[x.Row]) - Math.Pow(weighted.Sigma[x.Row], 2), 0)
-            where own > LeastOwnShare * (own + others)
-            select (x.Sensor, problem.Multipliers[x.Row] / problem.RowVariance[x.Row] / Math.Sqrt(own + others));
+        return from x in Readings()
+               where problem.RowVariance[x.Row] > 0
+               let own = Math.Pow(declared.Sigma[x.Row], 2)
+               let others = Math.Max((1 / problem.RowVariance[x.Row]) - Math.Pow(weighted.Sigma[x.Row], 2), 0)
+               where own > LeastOwnShare * (own + others)
+               select (x.Sensor, problem.Multipliers[x.Row] / problem.RowVariance[x.Row] / Math.Sqrt(own + others));
     }
 
     private IEnumerable<(int Row, int Sensor)> Readings() =>
@@ -65,7 +74,8 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
 
     private double[] Shortfall(double[] point) => declared.Shortfall(system.Evaluate(point).Values);
 
-    private Observations Reweigh(double[] shortfall) => Reweigh(shortfall, (loss, z) => (loss.Stiffness(z), loss.Weight(z) / loss.Stiffness(z)));
+    private Observations Reweigh(double[] shortfall) =>
+        Reweigh(shortfall, (loss, z) => (loss.Stiffness(z), loss.Weight(z) / loss.Stiffness(z)));
 
     /// <param name="rule">A reading's weight, and the share of its residual that the next step should still see.</param>
     private Observations Reweigh(double[] shortfall, Func<Loss, double, (double Weight, double Share)> rule)
@@ -77,6 +87,10 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
             (sigma[row], target[row]) = (sigma[row] / Math.Sqrt(weight), target[row] - ((1 - share) * shortfall[row]));
         }
 
-        return declared with { Sigma = sigma, Target = target };
+        return declared with
+        {
+            Sigma = sigma,
+            Target = target,
+        };
     }
 }

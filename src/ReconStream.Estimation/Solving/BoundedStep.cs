@@ -30,10 +30,23 @@ internal sealed class BoundedStep
 
     /// <param name="side">By column: -1 if held at its min, 1 at its max, 0 if free. A first guess on entry, and updated.</param>
     /// <param name="damping">An added pull on every variable, in units of its scale.</param>
-    public BoundedStep(EquationSystem system, Observations observations, SaddleLayout layout, Iterate at, int[] side, double damping, int swaps)
+    public BoundedStep(
+        EquationSystem system,
+        Observations observations,
+        SaddleLayout layout,
+        Iterate at,
+        int[] side,
+        double damping,
+        int swaps
+    )
     {
         (this.system, this.layout, this.at, this.side) = (system, layout, at, side);
-        variance = [.. observations.Sigma.Select((sigma, row) => observations.Kinds[row] == RowKind.Exact ? EquationGive * at.Scales.Row[row] : sigma).Select(s => s * s)];
+        variance =
+        [
+            .. observations
+                .Sigma.Select((sigma, row) => observations.Kinds[row] == RowKind.Exact ? EquationGive * at.Scales.Row[row] : sigma)
+                .Select(s => s * s),
+        ];
         covariance = observations.Covariances;
         pull = [.. at.Scales.Column.Select((scale, j) => (damping + (layout.IsMeasured[j] ? 0 : Pull)) / (scale * scale))];
         IsOptimal = Swap(swaps) || FollowCentralPath();
@@ -49,13 +62,16 @@ internal sealed class BoundedStep
     /// <summary>The step that would make up a further shortfall in the rows, with the same bounds held.</summary>
     public double[] Correction(double[] shortfall) => saddle!.Solve(shortfall).Step;
 
-    private double Room(int column, int direction) => (direction < 0 ? system.Columns[column].Min : system.Columns[column].Max) - at.Point[column];
+    private double Room(int column, int direction) =>
+        (direction < 0 ? system.Columns[column].Min : system.Columns[column].Max) - at.Point[column];
 
     /// <summary>The step when each column is drawn to a centre with a weight, which may be infinite.</summary>
     private double[] Solve(double[] weights, double[] centres)
     {
         saddle = new SaddleSystem(layout, at.Jacobian, variance, covariance, at.Scales.Column, weights, ToleratedCancellation);
-        (Multipliers, var step) = saddle.Solve([.. at.Shortfall.Select((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, centres))]);
+        (Multipliers, var step) = saddle.Solve([
+            .. at.Shortfall.Select((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, centres)),
+        ]);
         return step;
     }
 
@@ -64,14 +80,19 @@ internal sealed class BoundedStep
         for (var round = 0; round < rounds; round++)
         {
             double[] held = [.. side.Select((direction, j) => direction == 0 ? 0 : Room(j, direction))];
-            Step = [.. Solve([.. pull.Select((weight, j) => side[j] == 0 ? weight : double.PositiveInfinity)], held).Zip(held, (a, b) => a + b)];
+            Step =
+            [
+                .. Solve([.. pull.Select((weight, j) => side[j] == 0 ? weight : double.PositiveInfinity)], held).Zip(held, (a, b) => a + b),
+            ];
             var (force, size) = Forces();
             var swapped = false;
             for (var j = 0; j < side.Length; j++)
             {
                 var slack = Tolerance * at.Scales.Column[j];
-                var drawnInside = ((-side[j] * (force[j] - (pull[j] * Step[j]))) - (Tolerance * size[j])) * at.Scales.Column[j] > 100 * Tolerance;
-                var next = side[j] != 0 ? (drawnInside && Room(j, -1) < Room(j, 1) ? 0 : side[j])
+                var drawnInside =
+                    ((-side[j] * (force[j] - (pull[j] * Step[j]))) - (Tolerance * size[j])) * at.Scales.Column[j] > 100 * Tolerance;
+                var next =
+                    side[j] != 0 ? (drawnInside && Room(j, -1) < Room(j, 1) ? 0 : side[j])
                     : Step[j] < Room(j, -1) - slack ? -1
                     : Step[j] > Room(j, 1) + slack ? 1
                     : 0;
@@ -103,7 +124,13 @@ internal sealed class BoundedStep
 
     private bool FollowCentralPath()
     {
-        var path = new CentralPath([.. side.Select((_, j) => Room(j, -1))], [.. side.Select((_, j) => Room(j, 1))], at.Scales.Column, pull, Solve);
+        var path = new CentralPath(
+            [.. side.Select((_, j) => Room(j, -1))],
+            [.. side.Select((_, j) => Room(j, 1))],
+            at.Scales.Column,
+            pull,
+            Solve
+        );
         Step = path.Point;
         path.Sides().CopyTo(side, 0);
         return path.HasArrived;

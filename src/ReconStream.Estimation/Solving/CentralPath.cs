@@ -23,8 +23,14 @@ internal sealed class CentralPath
         {
             var margin = Math.Min(scale[j], (upper[j] - lower[j]) / 3);
             Point[j] = Math.Clamp(0, lower[j] + margin, upper[j] - margin);
-            foreach (var (side, distance) in new[] { (-1, Point[j] - lower[j]), (1, upper[j] - Point[j]) }.Where(x => double.IsFinite(x.Item2) && margin > 0))
+            foreach (
+                var (side, distance) in new[] { (-1, Point[j] - lower[j]), (1, upper[j] - Point[j]) }.Where(x =>
+                    double.IsFinite(x.Item2) && margin > 0
+                )
+            )
+            {
                 walls.Add(new Wall(j, side) { Distance = distance, Force = FirstGap / distance });
+            }
         }
 
         double[] fixedPull = [.. pull.Select((weight, j) => lower[j] < upper[j] ? weight : double.PositiveInfinity)];
@@ -54,7 +60,10 @@ internal sealed class CentralPath
     /// <returns>The share of the Newton step that could be taken.</returns>
     private double Advance(double[] pull, Func<double[], double[], double[]> solve, double target)
     {
-        var (weights, offsets) = ((double[])pull.Clone(), Point.Zip(pull, (x, weight) => double.IsFinite(weight) ? -x * weight : 0).ToArray());
+        var (weights, offsets) = (
+            (double[])pull.Clone(),
+            Point.Zip(pull, (x, weight) => double.IsFinite(weight) ? -x * weight : 0).ToArray()
+        );
         foreach (var wall in walls)
         {
             weights[wall.Column] += wall.Force / wall.Distance;
@@ -62,9 +71,22 @@ internal sealed class CentralPath
         }
 
         offsets = [.. offsets.Zip(weights, (moment, weight) => weight > 0 ? moment / weight : 0)];
-        double[] step = [.. solve(weights, [.. Point.Zip(offsets, (x, offset) => x + offset)]).Zip(offsets, (beyond, offset) => beyond + offset)];
-        var changes = walls.ConvertAll(wall => (Distance: -wall.Side * step[wall.Column], Force: (target + (wall.Force * wall.Side * step[wall.Column])) / wall.Distance - wall.Force));
-        var length = 1 / walls.Zip(changes, (wall, change) => Math.Max(-change.Distance / wall.Distance, -change.Force / wall.Force) / ToBoundary).Append(1).Max();
+        double[] step =
+        [
+            .. solve(weights, [.. Point.Zip(offsets, (x, offset) => x + offset)]).Zip(offsets, (beyond, offset) => beyond + offset),
+        ];
+        var changes = walls.ConvertAll(wall =>
+            (
+                Distance: -wall.Side * step[wall.Column],
+                Force: (target + (wall.Force * wall.Side * step[wall.Column])) / wall.Distance - wall.Force
+            )
+        );
+        var length =
+            1
+            / walls
+                .Zip(changes, (wall, change) => Math.Max(-change.Distance / wall.Distance, -change.Force / wall.Force) / ToBoundary)
+                .Append(1)
+                .Max();
         foreach (var (wall, change) in walls.Zip(changes))
             (wall.Distance, wall.Force) = (wall.Distance + (length * change.Distance), wall.Force + (length * change.Force));
         for (var j = 0; j < step.Length; j++)

@@ -41,7 +41,10 @@ internal sealed class EquationSystem
             foreach (var (k, e) in tolerant.Index())
             {
                 var equation = flowsheet.Equations[e];
-                Extend(new Variable(equation.Name, -equation.Tolerance, equation.Tolerance), [(EquationRow(set, e), -1), (SlackRow(set, k), 1)]);
+                Extend(
+                    new Variable(equation.Name, -equation.Tolerance, equation.Tolerance),
+                    [(EquationRow(set, e), -1), (SlackRow(set, k), 1)]
+                );
             }
 
             columnOf[set] = [.. columnOf[set], .. Enumerable.Range(columns.Count - tolerant.Length, tolerant.Length)];
@@ -63,11 +66,13 @@ internal sealed class EquationSystem
             isBalance[unit.Balance] = true;
         Couplings =
         [
-            .. Enumerable.Range(0, sets).SelectMany(set => flowsheet.Correlations.Select(c => (SensorRow(set, c.First), SensorRow(set, c.Second)))),
+            .. Enumerable
+                .Range(0, sets)
+                .SelectMany(set => flowsheet.Correlations.Select(c => (SensorRow(set, c.First), SensorRow(set, c.Second)))),
             .. from unit in flowsheet.Units
-               from second in Enumerable.Range(1, sets == 1 ? unit.ComponentBalances : 0)
-               from first in Enumerable.Range(0, second)
-               select (unit.Balance + first, unit.Balance + second),
+            from second in Enumerable.Range(1, sets == 1 ? unit.ComponentBalances : 0)
+            from first in Enumerable.Range(0, second)
+            select (unit.Balance + first, unit.Balance + second),
         ];
 
         int Add(Variable variable)
@@ -103,17 +108,22 @@ internal sealed class EquationSystem
     public IEnumerable<(int Row, double Tolerance)> Slacks =>
         Enumerable.Range(0, Sets).SelectMany(set => tolerant.Select((e, k) => (SlackRow(set, k), Flowsheet.Equations[e].Tolerance)));
 
-    public IEnumerable<(int Row, int Parameter)> Priors => withPrior.Select((parameter, k) => (RowsPerSet - withPrior.Length + k, parameter));
+    public IEnumerable<(int Row, int Parameter)> Priors =>
+        withPrior.Select((parameter, k) => (RowsPerSet - withPrior.Length + k, parameter));
 
     /// <summary>The same system with further columns.</summary>
-    public EquationSystem With(IReadOnlyList<Direction> extras) => extras.Count == 0 ? this : new(Flowsheet, Sets, extras, withPrior.Length > 0);
+    public EquationSystem With(IReadOnlyList<Direction> extras) =>
+        extras.Count == 0 ? this : new(Flowsheet, Sets, extras, withPrior.Length > 0);
 
     /// <param name="variable">A variable of the flowsheet or, after those, a slack.</param>
     public int Column(int set, int variable) => columnOf[set][variable];
 
     /// <summary>A direction of a single data set, moved to one of this system's.</summary>
     public Direction InSet(int set, Direction direction) =>
-        new([.. direction.Terms.Select(term => (EquationRow(set, term.Row), term.Weight))], direction.Carried?.Select(fraction => Column(set, fraction)).ToArray());
+        new(
+            [.. direction.Terms.Select(term => (EquationRow(set, term.Row), term.Weight))],
+            direction.Carried?.Select(fraction => Column(set, fraction)).ToArray()
+        );
 
     public int EquationRow(int set, int equation) => (set * RowsPerSet) + equation;
 
@@ -133,16 +143,22 @@ internal sealed class EquationSystem
     {
         if (unit.ComponentBalances == 0)
             return new Direction([(unit.Balance, -1)]);
-        var like = (unit.Inflows.Count == 1 || unit.Outflows.Count == 0 ? unit.Inflows : unit.Outflows).Select(s => Flowsheet.Streams[s].Flow).MaxBy(flow => point[flow]);
+        var like = (unit.Inflows.Count == 1 || unit.Outflows.Count == 0 ? unit.Inflows : unit.Outflows)
+            .Select(s => Flowsheet.Streams[s].Flow)
+            .MaxBy(flow => point[flow]);
         int[] fractions = [.. Enumerable.Range(like + 1, unit.ComponentBalances)];
-        return new Direction([(unit.Balance, -1), .. fractions.Select((fraction, k) => (unit.Balance + 1 + k, -point[fraction]))], fractions);
+        return new Direction(
+            [(unit.Balance, -1), .. fractions.Select((fraction, k) => (unit.Balance + 1 + k, -point[fraction]))],
+            fractions
+        );
     }
 
     /// <summary>The row's name in a message.</summary>
     public string Describe(int row)
     {
         var (place, equations) = (row % RowsPerSet, Flowsheet.Equations);
-        var name = place < equations.Count ? equations[place].Name
+        var name =
+            place < equations.Count ? equations[place].Name
             : place < equations.Count + Flowsheet.Sensors.Count ? Flowsheet.Sensors[place - equations.Count].Tag
             : Columns[ColumnsOf(row)[0]].Name;
         return Sets == 1 ? $"'{name}'" : $"'{name}' in data set {(row / RowsPerSet) + 1}";

@@ -11,19 +11,31 @@ internal sealed class Linearisation
     public Linearisation(EquationSystem system, Observations observations, double[] point, Linearisation? previous)
     {
         (System, Observations, At) = (system, observations, new Iterate(system, observations, point));
-        Rank = system.IsLinear && previous?.Observations.Kinds.AsSpan().SequenceEqual(observations.Kinds) == true
-            ? previous.Rank
-            : new RankAnalysis(At.Jacobian, observations.Kinds, system.IsBalance);
-        Layout = previous?.Layout.Suits(Rank.Kinds, Rank.IsEstimated, Rank.SolvesAnEquation) == true
-            ? previous.Layout
-            : new SaddleLayout(At.Jacobian, Rank.Kinds, system.IsDirect, system.Couplings, Rank.IsEstimated, Rank.SolvesAnEquation);
+        Rank =
+            system.IsLinear && previous?.Observations.Kinds.AsSpan().SequenceEqual(observations.Kinds) == true
+                ? previous.Rank
+                : new RankAnalysis(At.Jacobian, observations.Kinds, system.IsBalance);
+        Layout =
+            previous?.Layout.Suits(Rank.Kinds, Rank.IsEstimated, Rank.SolvesAnEquation) == true
+                ? previous.Layout
+                : new SaddleLayout(At.Jacobian, Rank.Kinds, system.IsDirect, system.Couplings, Rank.IsEstimated, Rank.SolvesAnEquation);
         var covariances = observations.Covariances;
-        Saddle = new SaddleSystem(Layout, At.Jacobian, Array.ConvertAll(observations.Sigma, s => s * s), covariances, At.Scales.Column, null, ToleratedCancellation);
+        Saddle = new SaddleSystem(
+            Layout,
+            At.Jacobian,
+            Array.ConvertAll(observations.Sigma, s => s * s),
+            covariances,
+            At.Scales.Column,
+            null,
+            ToleratedCancellation
+        );
         (RowVariance, Variance) = Saddle.Variances(row => Rank.IsChecked[row], column => !Rank.IsUnobservable[column]);
         (Multipliers, Step) = Saddle.Solve(At.Shortfall);
-        Statistic = Rank.DegreesOfFreedom == 0 ? 0
-            : Multipliers.Select((m, row) => m * observations.Sigma[row]).Sum(z => z * z)
-            + (2 * observations.Correlations.Select((c, k) => covariances[k] * Multipliers[c.First] * Multipliers[c.Second]).Sum());
+        Statistic =
+            Rank.DegreesOfFreedom == 0
+                ? 0
+                : Multipliers.Select((m, row) => m * observations.Sigma[row]).Sum(z => z * z)
+                    + (2 * observations.Correlations.Select((c, k) => covariances[k] * Multipliers[c.First] * Multipliers[c.Second]).Sum());
     }
 
     public EquationSystem System { get; }

@@ -32,16 +32,27 @@ internal sealed record Observations(RowKind[] Kinds, double[] Target, double[] S
                 (kinds[row], target[row], sigma[row]) = (RowKind.Measured, reading.Value, reading.Sigma(accuracy));
 
                 // Correlations are between the instruments' errors; the noise of a window's mean is its own.
-                declaredShare[row] = accuracy.Kind == AccuracyKind.Auto || sigma[row] == 0 ? 1 : accuracy.SigmaAt(reading.Value) / sigma[row];
+                declaredShare[row] =
+                    accuracy.Kind == AccuracyKind.Auto || sigma[row] == 0 ? 1 : accuracy.SigmaAt(reading.Value) / sigma[row];
             }
         }
 
         foreach (var (row, tolerance) in system.Slacks)
             (kinds[row], sigma[row]) = (RowKind.Measured, tolerance / Math.Sqrt(3));
         double Coefficient(int coupling) =>
-            coupling < sets.Count * flowsheet.Correlations.Count ? flowsheet.Correlations[coupling % flowsheet.Correlations.Count].Coefficient : 0;
-        return new Observations(kinds, target, sigma,
-            [.. system.Couplings.Select((c, k) => new Correlation(c.First, c.Second, Coefficient(k) * declaredShare[c.First] * declaredShare[c.Second]))]);
+            coupling < sets.Count * flowsheet.Correlations.Count
+                ? flowsheet.Correlations[coupling % flowsheet.Correlations.Count].Coefficient
+                : 0;
+        return new Observations(
+            kinds,
+            target,
+            sigma,
+            [
+                .. system.Couplings.Select(
+                    (c, k) => new Correlation(c.First, c.Second, Coefficient(k) * declaredShare[c.First] * declaredShare[c.Second])
+                ),
+            ]
+        );
     }
 
     /// <summary>Gives a small sigma to readings that have none, such as a zero from a meter whose accuracy is a percentage.</summary>
@@ -51,7 +62,9 @@ internal sealed record Observations(RowKind[] Kinds, double[] Target, double[] S
         if (!Enumerable.Range(0, Kinds.Length).Any(Lacks))
             return this;
         var known = Array.ConvertAll(Sigma, s => s < LeastSigma ? 0 : s);
-        var scales = new Scales(system.Evaluate(point).Jacobian, Kinds, known, column => Math.Max(Math.Abs(point[column]), 1) * DefaultFloor);
+        var scales = new Scales(system.Evaluate(point).Jacobian, Kinds, known, column =>
+            Math.Max(Math.Abs(point[column]), 1) * DefaultFloor
+        );
         return this with { Sigma = [.. Sigma.Select((s, row) => Lacks(row) ? DefaultFloor * scales.Row[row] : s)] };
     }
 
@@ -59,13 +72,16 @@ internal sealed record Observations(RowKind[] Kinds, double[] Target, double[] S
         new(jacobian, Kinds, Sigma, column => point[column] == 0 ? 1 : 0.01 * Math.Abs(point[column]));
 
     /// <summary>What each row lacks to meet its target.</summary>
-    public double[] Shortfall(double[] values) => [.. values.Select((value, row) => Kinds[row] == RowKind.Absent ? 0 : Target[row] - value)];
+    public double[] Shortfall(double[] values) =>
+        [.. values.Select((value, row) => Kinds[row] == RowKind.Absent ? 0 : Target[row] - value)];
 
     /// <summary>The function that gives rᵀΣ⁻¹r over the measured rows.</summary>
     public Func<double[], double> SumOfSquares()
     {
-        var groups = CorrelatedGroup.Split([.. Correlations.Where(c => c.Coefficient != 0)], Kinds.Length)
-            .Select(group => (group.Members, Factor: group.Matrix().Cholesky())).ToList();
+        var groups = CorrelatedGroup
+            .Split([.. Correlations.Where(c => c.Coefficient != 0)], Kinds.Length)
+            .Select(group => (group.Members, Factor: group.Matrix().Cholesky()))
+            .ToList();
         return residuals =>
         {
             var sum = 0.0;

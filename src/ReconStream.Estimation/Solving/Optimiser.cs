@@ -28,13 +28,22 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
 
     /// <param name="tolerance">The iteration ends when a step moves no reconciled reading by more than this many sigmas.</param>
     /// <param name="reweigh">Given the rows' shortfalls, the observations for the next step.</param>
-    public Outcome Minimise(Observations observations, double[] start, double tolerance = 1e-7, int iterations = 100, Func<double[], Observations>? reweigh = null)
+    public Outcome Minimise(
+        Observations observations,
+        double[] start,
+        double tolerance = 1e-7,
+        int iterations = 100,
+        Func<double[], Observations>? reweigh = null
+    )
     {
         var at = new Iterate(system, observations, system.Clamp(start));
         if (at.UndefinedRows is [var undefined, ..])
         {
-            return new Outcome(Status.NotConverged, at.Point,
-                $"{system.Describe(undefined)} has no finite value or slope at the readings. Give its unmeasured variables a guess, or bounds that keep it defined.");
+            return new Outcome(
+                Status.NotConverged,
+                at.Point,
+                $"{system.Describe(undefined)} has no finite value or slope at the readings. Give its unmeasured variables a guess, or bounds that keep it defined."
+            );
         }
 
         if (layout?.Suits(observations.Kinds, null, null) != true)
@@ -46,7 +55,9 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         {
             if (reweigh is not null)
             {
-                observations = reweigh([.. at.Shortfall.Select((shortfall, row) => shortfall + (given.Target[row] - observations.Target[row]))]);
+                observations = reweigh([
+                    .. at.Shortfall.Select((shortfall, row) => shortfall + (given.Target[row] - observations.Target[row])),
+                ]);
                 (at, merit) = (new Iterate(system, observations, at.Point), new Merit(observations));
             }
 
@@ -59,21 +70,43 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
                 if (full.WorstEquation() is not { } worst)
                     return Success(observations, full);
                 if (Math.Abs(at.Shortfall[worst] - at.Jacobian.RowTimes(worst, step.Step)) > 0.99 * Math.Abs(at.Shortfall[worst]))
-                    return Failure(Status.Infeasible, full, $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds");
+                {
+                    return Failure(
+                        Status.Infeasible,
+                        full,
+                        $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds"
+                    );
+                }
             }
 
             // A variable that the data hardly bear on can creep for ever while the fit gains nothing. Its sigma will say so.
-            if (iteration > Patience && step.IsOptimal && full.IsDefined && Moves(observations, at, step.Step) < NothingGained && full.WorstEquation() is null)
+            if (
+                iteration > Patience
+                && step.IsOptimal
+                && full.IsDefined
+                && Moves(observations, at, step.Step) < NothingGained
+                && full.WorstEquation() is null
+            )
+            {
                 return Success(observations, full);
+            }
+
             var first = iteration > PlainIterations && damping == 0 ? Extrapolation(before!, step.Step, length, at.Scales) : 1;
-            (before, (at, length)) = (step.Step, system.IsLinear && first == 1 ? (full, 1) : Search(observations, merit, at, step, first == 1 ? full : null, first));
-            damping = length >= 0.5 ? (damping < 1e-5 ? 0 : damping / 10) : length < 0.01 ? Math.Max(damping * 30, 1e-4) : damping;
+            (before, (at, length)) = (
+                step.Step,
+                system.IsLinear && first == 1 ? (full, 1) : Search(observations, merit, at, step, first == 1 ? full : null, first)
+            );
+            damping =
+                length >= 0.5 ? (damping < 1e-5 ? 0 : damping / 10)
+                : length < 0.01 ? Math.Max(damping * 30, 1e-4)
+                : damping;
         }
 
         return Failure(Status.NotConverged, at, $"No solution after {iteration - 1} iterations");
     }
 
-    private static Outcome Success(Observations observations, Iterate at) => new(Status.Ok, at.Point) { SumOfSquares = observations.SumOfSquares()(at.Shortfall) };
+    private static Outcome Success(Observations observations, Iterate at) =>
+        new(Status.Ok, at.Point) { SumOfSquares = observations.SumOfSquares()(at.Shortfall) };
 
     /// <summary>The sum of squares of what a step does to the reconciled readings.</summary>
     private static double Moves(Observations observations, Iterate at, double[] step) =>
@@ -83,14 +116,20 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
     {
         for (var row = 0; row < at.Shortfall.Length; row++)
         {
-            if (observations.Kinds[row] == RowKind.Measured && Math.Abs(at.Jacobian.RowTimes(row, step))
-                > (tolerance * observations.Sigma[row]) + (1e-12 * (Math.Abs(observations.Target[row]) + at.Scales.Row[row] + Math.Abs(at.Shortfall[row]))))
+            if (
+                observations.Kinds[row] == RowKind.Measured
+                && Math.Abs(at.Jacobian.RowTimes(row, step))
+                    > (tolerance * observations.Sigma[row])
+                        + (1e-12 * (Math.Abs(observations.Target[row]) + at.Scales.Row[row] + Math.Abs(at.Shortfall[row])))
+            )
             {
                 return false;
             }
         }
 
-        return Enumerable.Range(0, step.Length).All(j => Math.Abs(step[j]) <= (Math.Sqrt(tolerance) * 10 * at.Scales.Column[j]) + (1e-9 * Math.Abs(at.Point[j])));
+        return Enumerable
+            .Range(0, step.Length)
+            .All(j => Math.Abs(step[j]) <= (Math.Sqrt(tolerance) * 10 * at.Scales.Column[j]) + (1e-9 * Math.Abs(at.Point[j])));
     }
 
     /// <summary>
@@ -106,7 +145,14 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
     }
 
     /// <param name="first">The first length to try, and <paramref name="known"/> the point that it leads to, if that is known.</param>
-    private (Iterate Next, double Length) Search(Observations observations, Merit merit, Iterate at, BoundedStep step, Iterate? known, double first)
+    private (Iterate Next, double Length) Search(
+        Observations observations,
+        Merit merit,
+        Iterate at,
+        BoundedStep step,
+        Iterate? known,
+        double first
+    )
     {
         merit.Reweigh(at, step.Multipliers);
         double[] predicted = [.. at.Shortfall.Select((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, step.Step))];
@@ -124,7 +170,9 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
                 continue;
 
             // A good step along a curved equation leaves it slightly, so return to it before judging.
-            var curvature = trial.Shortfall.Select((shortfall, row) => shortfall - at.Shortfall[row] - (Math.Min(length, 1) * (predicted[row] - at.Shortfall[row])));
+            var curvature = trial.Shortfall.Select(
+                (shortfall, row) => shortfall - at.Shortfall[row] - (Math.Min(length, 1) * (predicted[row] - at.Shortfall[row]))
+            );
             var corrected = Move(observations, trial, step.Correction([.. curvature]), 1, at.Scales);
             if (Accepts(corrected, length))
                 return (corrected, length);
@@ -142,7 +190,11 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         for (var j = 0; j < point.Length; j++)
         {
             var (column, near) = (system.Columns[j], 1e-11 * scales.Column[j]);
-            point[j] = point[j] < column.Min + near ? column.Min : point[j] > column.Max - near ? column.Max : Math.Abs(point[j]) < near ? 0 : point[j];
+            point[j] =
+                point[j] < column.Min + near ? column.Min
+                : point[j] > column.Max - near ? column.Max
+                : Math.Abs(point[j]) < near ? 0
+                : point[j];
         }
 
         return point;
@@ -150,15 +202,20 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
 
     private Outcome Failure(Status status, Iterate at, string what)
     {
-        var rows = Enumerable.Range(0, at.Shortfall.Length).Where(row => row % system.RowsPerSet < system.Flowsheet.Equations.Count).ToList();
+        var rows = Enumerable
+            .Range(0, at.Shortfall.Length)
+            .Where(row => row % system.RowsPerSet < system.Flowsheet.Equations.Count)
+            .ToList();
         if (rows.Count == 0)
             return new Outcome(status, at.Point, $"{what}. Give the unmeasured variables a guess.");
         var worst = rows.MaxBy(row => Math.Abs(at.Shortfall[row]) / at.Scales.Row[row]);
-        var held = system.ColumnsOf(worst).ToArray().Where(j => system.IsAtBound(j, at.Point))
-            .Select(j => system.Columns[j].Name).ToList();
-        return new Outcome(status, at.Point,
+        var held = system.ColumnsOf(worst).ToArray().Where(j => system.IsAtBound(j, at.Point)).Select(j => system.Columns[j].Name).ToList();
+        return new Outcome(
+            status,
+            at.Point,
             $"{what}: the worst equation is {system.Describe(worst)}, with a residual of {Literals.Format(-at.Shortfall[worst])}"
-            + $"{(held.Count > 0 ? $" and {Spelling.List(held)} at a limit" : "")}.");
+                + $"{(held.Count > 0 ? $" and {Spelling.List(held)} at a limit" : "")}."
+        );
     }
 
     /// <summary>Half the sum of squares, plus each equation's residual at a price above its multiplier.</summary>
@@ -176,7 +233,8 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
             }
         }
 
-        public double Of(double[] shortfall) => (sumOfSquares(shortfall) / 2) + shortfall.Select((r, row) => price[row] * Math.Abs(r)).Sum();
+        public double Of(double[] shortfall) =>
+            (sumOfSquares(shortfall) / 2) + shortfall.Select((r, row) => price[row] * Math.Abs(r)).Sum();
 
         /// <summary>How much rounding alone can change the merit.</summary>
         public double RoundingAt(Iterate at)
@@ -184,7 +242,10 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
             var sum = Of(at.Shortfall);
             for (var row = 0; row < price.Length; row++)
             {
-                var slope = observations.Kinds[row] == RowKind.Measured ? Math.Abs(at.Shortfall[row]) / Math.Pow(observations.Sigma[row], 2) : price[row];
+                var slope =
+                    observations.Kinds[row] == RowKind.Measured
+                        ? Math.Abs(at.Shortfall[row]) / Math.Pow(observations.Sigma[row], 2)
+                        : price[row];
                 for (var p = at.Jacobian.Start[row]; p < at.Jacobian.Start[row + 1]; p++)
                     sum += slope * Math.Abs(at.Jacobian.Value[p] * at.Point[at.Jacobian.Column[p]]);
             }

@@ -18,9 +18,17 @@ internal sealed class Search(EquationSystem system)
             return Optimiser.Minimise(observations, start);
         var best = From(observations, start, attempt: 0);
         var loose = StartPoint.Unguided(system, observations);
-        for (var attempt = 1; attempt <= Restarts && system.Columns.Length <= MostColumnsToRestart && !IsConvincing(best, observations, loose.Count); attempt++)
+        for (
+            var attempt = 1;
+            attempt <= Restarts && system.Columns.Length <= MostColumnsToRestart && !IsConvincing(best, observations, loose.Count);
+            attempt++
+        )
         {
-            var other = From(observations, StartPoint.Scatter(system, observations, start, best.IsOk ? loose : StartPoint.Unmeasured(system, observations), attempt), attempt);
+            var other = From(
+                observations,
+                StartPoint.Scatter(system, observations, start, best.IsOk ? loose : StartPoint.Unmeasured(system, observations), attempt),
+                attempt
+            );
             best = other.SumOfSquares < 0.99 * best.SumOfSquares ? other : best;
         }
 
@@ -34,7 +42,10 @@ internal sealed class Search(EquationSystem system)
     private Outcome From(Observations observations, double[] start, int attempt)
     {
         // Meeting the linear equations first costs little, and shows which nonlinear ones they make dependent.
-        var linear = observations with { Kinds = [.. observations.Kinds.Select((kind, row) => system.IsLinearRow(row) ? kind : RowKind.Absent)] };
+        var linear = observations with
+        {
+            Kinds = [.. observations.Kinds.Select((kind, row) => system.IsLinearRow(row) ? kind : RowKind.Absent)],
+        };
         var settled = new Optimiser(system).Minimise(linear, start, tolerance: 1);
         if (settled.Status == Status.Infeasible)
             return settled;
@@ -49,7 +60,12 @@ internal sealed class Search(EquationSystem system)
             var soft = observations with
             {
                 Kinds = Array.ConvertAll(observations.Kinds, kind => kind == RowKind.Exact ? RowKind.Measured : kind),
-                Sigma = [.. observations.Sigma.Select((sigma, row) => observations.Kinds[row] == RowKind.Exact ? give * at.Scales.Row[row] : sigma)],
+                Sigma =
+                [
+                    .. observations.Sigma.Select(
+                        (sigma, row) => observations.Kinds[row] == RowKind.Exact ? give * at.Scales.Row[row] : sigma
+                    ),
+                ],
             };
             at = new Iterate(system, observations, Optimiser.Minimise(soft, at.Point, tolerance: 1e-3, iterations: 25).Point);
         }

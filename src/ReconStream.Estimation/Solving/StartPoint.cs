@@ -25,13 +25,15 @@ internal static class StartPoint
     }
 
     /// <summary>The variable's guess, or the value of <paramref name="typical"/> size that its limits suggest.</summary>
-    public static double Guess(Variable variable, double typical) => variable.Guess ?? (variable.Min, variable.Max) switch
-    {
-        (double.NegativeInfinity, double.PositiveInfinity) => typical,
-        (var min, double.PositiveInfinity) => Math.Max(typical, min + Math.Abs(min / 2)),
-        (double.NegativeInfinity, var max) => Math.Min(typical, max - Math.Abs(max / 2)),
-        var (min, max) => (min < 0 || max == 1) && typical < max && typical > min ? typical : (min / 2) + (max / 2),
-    };
+    public static double Guess(Variable variable, double typical) =>
+        variable.Guess
+        ?? (variable.Min, variable.Max) switch
+        {
+            (double.NegativeInfinity, double.PositiveInfinity) => typical,
+            (var min, double.PositiveInfinity) => Math.Max(typical, min + Math.Abs(min / 2)),
+            (double.NegativeInfinity, var max) => Math.Min(typical, max - Math.Abs(max / 2)),
+            var (min, max) => (min < 0 || max == 1) && typical < max && typical > min ? typical : (min / 2) + (max / 2),
+        };
 
     /// <summary>
     /// A start for a nonlinear model. An unmeasured variable takes its last value, its guess, or the median reading of its kin:
@@ -42,9 +44,15 @@ internal static class StartPoint
     {
         var (flowsheet, point) = (system.Flowsheet, FromReadings(system, observations, new double[system.Columns.Length]));
         var unmeasured = Unmeasured(system, observations).ToHashSet();
-        string Kin(int v) => flowsheet.StreamOf(v) is { } stream ? $"{v - flowsheet.Streams[stream].Flow}" : $" {flowsheet.Variables[v].Unit}";
-        var places = Enumerable.Range(0, system.Sets).SelectMany(set => flowsheet.Variables.Select((_, v) => (Variable: v, Column: system.Column(set, v)))).ToList();
-        var medians = places.Where(x => !unmeasured.Contains(x.Column) && point[x.Column] != 0).GroupBy(x => Kin(x.Variable), x => point[x.Column])
+        string Kin(int v) =>
+            flowsheet.StreamOf(v) is { } stream ? $"{v - flowsheet.Streams[stream].Flow}" : $" {flowsheet.Variables[v].Unit}";
+        var places = Enumerable
+            .Range(0, system.Sets)
+            .SelectMany(set => flowsheet.Variables.Select((_, v) => (Variable: v, Column: system.Column(set, v))))
+            .ToList();
+        var medians = places
+            .Where(x => !unmeasured.Contains(x.Column) && point[x.Column] != 0)
+            .GroupBy(x => Kin(x.Variable), x => point[x.Column])
             .ToDictionary(kin => kin.Key, kin => kin.Median());
         foreach (var (v, column) in places.Where(x => unmeasured.Contains(x.Column)))
         {
@@ -64,17 +72,29 @@ internal static class StartPoint
 
     /// <summary>The columns of free variables with neither a reading nor a guess.</summary>
     public static List<int> Unguided(EquationSystem system, Observations observations) =>
-    [
-        .. Enumerable.Range(0, system.Flowsheet.Variables.Count).Where(v => system.Flowsheet.StreamOf(v) is null && system.Flowsheet.Variables[v].Guess is null)
-            .SelectMany(v => Enumerable.Range(0, system.Sets).Select(set => system.Column(set, v))).Intersect(Unmeasured(system, observations)),
-    ];
+        [
+            .. Enumerable
+                .Range(0, system.Flowsheet.Variables.Count)
+                .Where(v => system.Flowsheet.StreamOf(v) is null && system.Flowsheet.Variables[v].Guess is null)
+                .SelectMany(v => Enumerable.Range(0, system.Sets).Select(set => system.Column(set, v)))
+                .Intersect(Unmeasured(system, observations)),
+        ];
 
     /// <summary>Another start, in which each of the columns takes the size of a variable that shares a row with it.</summary>
     public static double[] Scatter(EquationSystem system, Observations observations, double[] point, List<int> columns, int attempt)
     {
         var (rows, moved) = (new Iterate(system, observations, point).Jacobian.Transpose(), (double[])point.Clone());
         foreach (var column in columns.Where(j => rows.Start[j + 1] > rows.Start[j]))
-            moved[column] = Draw(system, point, rows.Column[rows.Start[column] + Pick(rows.Start[column + 1] - rows.Start[column], column, attempt)], column, attempt);
+        {
+            moved[column] = Draw(
+                system,
+                point,
+                rows.Column[rows.Start[column] + Pick(rows.Start[column + 1] - rows.Start[column], column, attempt)],
+                column,
+                attempt
+            );
+        }
+
         return moved;
     }
 
@@ -83,7 +103,11 @@ internal static class StartPoint
     {
         const int MostTries = 200;
         var (point, unmeasured) = ((double[])start.Clone(), Unmeasured(system, observations).ToHashSet());
-        for (var (tries, series) = (1, 1000 * (attempt + 1)); tries <= MostTries && new Iterate(system, observations, point).UndefinedRows is [_, ..] rows; tries++, series++)
+        for (
+            var (tries, series) = (1, 1000 * (attempt + 1));
+            tries <= MostTries && new Iterate(system, observations, point).UndefinedRows is [_, ..] rows;
+            tries++, series++
+        )
         {
             foreach (var (row, column) in rows.SelectMany(row => system.ColumnsOf(row).ToArray().Select(column => (row, column))))
             {
@@ -103,7 +127,10 @@ internal static class StartPoint
     {
         var (variable, share) = (system.Columns[column], Math.Abs(Generic.Number(column, ~series)) - 1);
         double Other(int salt) => point[system.ColumnsOf(row)[Pick(system.ColumnsOf(row).Length, column + (salt << 20), series)]];
-        var value = series % 2 == 1 && system.ColumnsOf(row).Length > 1 ? double.Lerp(Other(1), Other(2), (1.5 * share) - 0.25) : Other(1) * Math.Pow(10, (3 * share) - 1.5);
+        var value =
+            series % 2 == 1 && system.ColumnsOf(row).Length > 1
+                ? double.Lerp(Other(1), Other(2), (1.5 * share) - 0.25)
+                : Other(1) * Math.Pow(10, (3 * share) - 1.5);
         return value > variable.Min && value < variable.Max ? value
             : double.IsFinite(variable.Max - variable.Min) ? double.Lerp(variable.Min, variable.Max, share)
             : Guess(variable with { Guess = null }, Math.Abs(value) + share);

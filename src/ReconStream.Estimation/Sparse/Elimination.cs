@@ -106,7 +106,9 @@ internal sealed class Elimination
 
         return
         [
-            .. Enumerable.Range(0, rows.Length).Where(i => rows[i] is not null && !IsPivotRow[i])
+            .. Enumerable
+                .Range(0, rows.Length)
+                .Where(i => rows[i] is not null && !IsPivotRow[i])
                 .Select(i => Of(i).Where(x => x.Value.Value != 0).Select(x => (x.Key, x.Value.Value)).ToArray()),
         ];
     }
@@ -188,8 +190,13 @@ internal sealed class Elimination
         var chosen = -1;
         foreach (var row in columns[column]!)
         {
-            if (largest > 0 && !IsPivotRow[row] && eligible(row) && (chosen < 0 || rows[row]!.Count < rows[chosen]!.Count)
-                && Math.Abs(ValueAt(row, column)) >= PivotThreshold * largest)
+            if (
+                largest > 0
+                && !IsPivotRow[row]
+                && eligible(row)
+                && (chosen < 0 || rows[row]!.Count < rows[chosen]!.Count)
+                && Math.Abs(ValueAt(row, column)) >= PivotThreshold * largest
+            )
             {
                 chosen = row;
             }
@@ -272,7 +279,8 @@ internal sealed class Elimination
     }
 
     /// <summary>A column that was ever in many rows, such as a shared parameter's, goes last however few are left.</summary>
-    private long Priority(int column) => (columns[column]!.Count > SaddleLayout.Crowded ? 1L << 62 : 0) | ((long)counts[column] << 32) | (uint)column;
+    private long Priority(int column) =>
+        (columns[column]!.Count > SaddleLayout.Crowded ? 1L << 62 : 0) | ((long)counts[column] << 32) | (uint)column;
 
     /// <param name="Size">The largest term that went into the value.</param>
     private readonly record struct Entry(int Column, double Value, double Size);

@@ -27,7 +27,13 @@ internal sealed class SaddleLayout
     /// <param name="estimated">The columns to use; null for all.</param>
     /// <param name="needsTwin">Columns that must have a twin even if they are crowded.</param>
     public SaddleLayout(
-        SparseRows jacobian, RowKind[] kinds, Func<int, bool> isDirect, IReadOnlyList<(int First, int Second)> couplings, bool[]? estimated, bool[]? needsTwin)
+        SparseRows jacobian,
+        RowKind[] kinds,
+        Func<int, bool> isDirect,
+        IReadOnlyList<(int First, int Second)> couplings,
+        bool[]? estimated,
+        bool[]? needsTwin
+    )
     {
         (this.kinds, this.estimated, this.needsTwin) = (kinds, estimated, needsTwin);
         (RowNode, ColumnNode, TwinNode) = (Unplaced(kinds.Length), Unplaced(jacobian.ColumnCount), Unplaced(jacobian.ColumnCount));
@@ -85,7 +91,9 @@ internal sealed class SaddleLayout
 
     /// <summary>Whether this layout is the one that these choices would give.</summary>
     public bool Suits(RowKind[] otherKinds, bool[]? otherEstimated, bool[]? otherNeedsTwin) =>
-        kinds.AsSpan().SequenceEqual(otherKinds) && estimated.AsSpan().SequenceEqual(otherEstimated) && needsTwin.AsSpan().SequenceEqual(otherNeedsTwin);
+        kinds.AsSpan().SequenceEqual(otherKinds)
+        && estimated.AsSpan().SequenceEqual(otherEstimated)
+        && needsTwin.AsSpan().SequenceEqual(otherNeedsTwin);
 
     private static int[] Unplaced(int count) => [.. Enumerable.Repeat(-1, count)];
 
@@ -93,7 +101,8 @@ internal sealed class SaddleLayout
 
     private IEnumerable<int> MinimumDegreeOrder(SparseRows jacobian, int[] rows)
     {
-        List<int> start = [0], columns = [];
+        List<int> start = [0],
+            columns = [];
         foreach (var i in rows)
         {
             for (var p = jacobian.Start[i]; p < jacobian.Start[i + 1]; p++)

@@ -20,10 +20,21 @@ internal sealed class SaddleSystem
     /// <param name="restraint">R; an infinite entry holds its column still.</param>
     /// <param name="tolerated">The growth of rounding errors beyond which double precision is not enough.</param>
     public SaddleSystem(
-        SaddleLayout layout, SparseRows jacobian, double[] variance, double[] covariance, double[] columnScale, double[]? restraint, double tolerated)
+        SaddleLayout layout,
+        SparseRows jacobian,
+        double[] variance,
+        double[] covariance,
+        double[] columnScale,
+        double[]? restraint,
+        double tolerated
+    )
     {
         (this.layout, this.tolerated) = (layout, tolerated);
-        (diagonal, entries, twinVariance) = (new double[layout.Pattern.Size], new double[layout.Sources.Count], new double[jacobian.ColumnCount]);
+        (diagonal, entries, twinVariance) = (
+            new double[layout.Pattern.Size],
+            new double[layout.Sources.Count],
+            new double[jacobian.ColumnCount]
+        );
         for (var i = 0; i < variance.Length; i++)
         {
             if (layout.RowNode[i] >= 0)
@@ -48,7 +59,10 @@ internal sealed class SaddleSystem
         for (var e = 0; e < entries.Length; e++)
         {
             var source = layout.Sources[e];
-            entries[e] = source < 0 ? covariance[~source] : IsHeld(jacobian.Column[source]) ? 0 : jacobian.Value[source];
+            entries[e] =
+                source < 0 ? covariance[~source]
+                : IsHeld(jacobian.Column[source]) ? 0
+                : jacobian.Value[source];
         }
 
         factor = new LdlFactor<Plain>(layout.Pattern, diagonal, entries);

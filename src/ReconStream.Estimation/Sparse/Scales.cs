@@ -46,7 +46,14 @@ internal sealed class Scales
     public double[] Row { get; }
 
     /// <summary>Gives a scale to every neighbour of the front that has none yet, and returns those neighbours.</summary>
-    private static List<int> Reach(List<int> front, SparseRows links, double[] from, double[] to, Func<double, double, double> pick, bool multiply = false)
+    private static List<int> Reach(
+        List<int> front,
+        SparseRows links,
+        double[] from,
+        double[] to,
+        Func<double, double, double> pick,
+        bool multiply = false
+    )
     {
         // A scale is kept negative until the whole front has been seen.
         List<int> reached = [];

@@ -24,7 +24,8 @@ public sealed class Formula
     public int? SoleVariable => coefficients is [1] && constant == 0 ? variables[0] : null;
 
     /// <summary>The formula as factor × variable + offset, if it is one.</summary>
-    public (int Variable, double Factor, double Offset)? AsMultiple() => coefficients is [var factor] ? (variables[0], factor, constant) : null;
+    public (int Variable, double Factor, double Offset)? AsMultiple() =>
+        coefficients is [var factor] ? (variables[0], factor, constant) : null;
 
     /// <summary>A weighted sum. Terms in the same variable are merged, and those that cancel are left out.</summary>
     public static Formula Linear(IEnumerable<(int Variable, double Coefficient)> terms, double constant = 0)

@@ -49,27 +49,43 @@ internal sealed class FormulaCompiler(Dictionary<string, int> variables, Diction
             Reject("depends on no variable", "Name a variable in it, or remove it.");
         return findings.Count > before ? null : formula;
 
-        int Side(string text) => grammar.Value.Parse(text, out var error) is { } syntax
-            ? Bind(syntax)
-            : Reject($"cannot be read: {error}", $"Use numbers, names, + - * / ^, brackets and {List(Functions.Keys)}.");
+        int Side(string text) =>
+            grammar.Value.Parse(text, out var error) is { } syntax
+                ? Bind(syntax)
+                : Reject($"cannot be read: {error}", $"Use numbers, names, + - * / ^, brackets and {List(Functions.Keys)}.");
 
-        int Bind(Syntax syntax) => syntax switch
-        {
-            NumberSyntax number => builder.Constant(number.Value),
-            NameSyntax name when variables.TryGetValue(name.Name, out var index) => builder.Variable(index),
-            NameSyntax name when constants.TryGetValue(name.Name, out var value) => builder.Constant(value),
-            NameSyntax name => Reject($"names {Quote(name.Name)}, which is not declared", Suggest(name.Name)),
-            ChainSyntax chain => chain.Rest.Aggregate(Bind(chain.First), (left, x) => builder.Apply(Infix(x.Operator), left, Bind(x.Operand))),
-            _ => Call((CallSyntax)syntax),
-        };
+        int Bind(Syntax syntax) =>
+            syntax switch
+            {
+                NumberSyntax number => builder.Constant(number.Value),
+                NameSyntax name when variables.TryGetValue(name.Name, out var index) => builder.Variable(index),
+                NameSyntax name when constants.TryGetValue(name.Name, out var value) => builder.Constant(value),
+                NameSyntax name => Reject($"names {Quote(name.Name)}, which is not declared", Suggest(name.Name)),
+                ChainSyntax chain => chain.Rest.Aggregate(Bind(chain.First), (left, x) =>
+                    builder.Apply(Infix(x.Operator), left, Bind(x.Operand))
+                ),
+                _ => Call((CallSyntax)syntax),
+            };
 
         int Call(CallSyntax call)
         {
             List<int> arguments = [.. call.Arguments.Select(Bind)];
             if (call.Function == "der")
-                return Reject("uses der(), and this version reconciles steady states only", "Write the steady-state form, with der() as 0.");
+            {
+                return Reject(
+                    "uses der(), and this version reconciles steady states only",
+                    "Write the steady-state form, with der() as 0."
+                );
+            }
+
             if (!Functions.TryGetValue(call.Function, out var operation))
-                return Reject($"calls an unknown function {Quote(call.Function)}", DidYouMean(call.Function, Functions.Keys, $"There are {List(Functions.Keys)}."));
+            {
+                return Reject(
+                    $"calls an unknown function {Quote(call.Function)}",
+                    DidYouMean(call.Function, Functions.Keys, $"There are {List(Functions.Keys)}.")
+                );
+            }
+
             if (operation is Operation.Min or Operation.Max)
             {
                 return arguments.Count > 1
@@ -77,7 +93,9 @@ internal sealed class FormulaCompiler(Dictionary<string, int> variables, Diction
                     : Reject($"gives {call.Function} one argument", "Give it two or more.");
             }
 
-            return arguments.Count == 1 ? builder.Apply(operation, arguments[0]) : Reject($"gives {call.Function} {arguments.Count} arguments", "Give it one.");
+            return arguments.Count == 1
+                ? builder.Apply(operation, arguments[0])
+                : Reject($"gives {call.Function} {arguments.Count} arguments", "Give it one.");
         }
 
         int Reject(string cause, string remedy)
@@ -95,12 +113,13 @@ internal sealed class FormulaCompiler(Dictionary<string, int> variables, Diction
             : Declare;
     }
 
-    private static Operation Infix(char symbol) => symbol switch
-    {
-        '+' => Operation.Add,
-        '-' => Operation.Subtract,
-        '*' => Operation.Multiply,
-        '/' => Operation.Divide,
-        _ => Operation.Power,
-    };
+    private static Operation Infix(char symbol) =>
+        symbol switch
+        {
+            '+' => Operation.Add,
+            '-' => Operation.Subtract,
+            '*' => Operation.Multiply,
+            '/' => Operation.Divide,
+            _ => Operation.Power,
+        };
 }

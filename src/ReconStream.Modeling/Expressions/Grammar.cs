@@ -24,29 +24,40 @@ internal sealed partial class Grammar
         var operand = signed.ElseError("a number or a name is missing");
         var atom = SkipWhiteSpace(new AtomParser(names));
         var arguments = Terms.Char('(').SkipAnd(Separated(Terms.Char(','), sum)).AndSkip(close);
-        var call = atom.When((_, s) => s is NameSyntax).And(arguments)
+        var call = atom.When((_, s) => s is NameSyntax)
+            .And(arguments)
             .Then<Syntax>(x => new CallSyntax(((NameSyntax)x.Item1).Name, x.Item2));
         var primary = call.Or(atom).Or(Terms.Char('(').SkipAnd(sum).AndSkip(close));
 
         // The exponent is parsed as a signed power, so that 2^-1 and 2^3^2 read as in mathematics, and -x^2 is -(x^2).
         var power = Chain(primary, Terms.Char('^'), operand);
-        signed.Parser = Terms.Char('-').Or(Terms.Char('+')).And(operand)
+        signed.Parser = Terms
+            .Char('-')
+            .Or(Terms.Char('+'))
+            .And(operand)
             .Then<Syntax>(x => new ChainSyntax(new NumberSyntax(0), [x]))
             .Or(power);
         var product = Chain(signed, Terms.Char('*').Or(Terms.Char('/')), operand);
         sum.Parser = Chain(product, Terms.Char('+').Or(Terms.Char('-')), product.ElseError("a number or a name is missing"));
-        expression = sum.ElseError("a number or a name is missing").AndSkip(SkipWhiteSpace(Always().Eof()).ElseError("an operator is missing"));
+        expression = sum.ElseError("a number or a name is missing")
+            .AndSkip(SkipWhiteSpace(Always().Eof()).ElseError("an operator is missing"));
     }
 
     /// <returns>Null if the text is not an expression, with the reason.</returns>
     public Syntax? Parse(string text, out string error)
     {
-        var context = new ParseContext(new Scanner(text), useNewLines: false, disableLoopDetection: false, maxRecursionDepth: 2 * DeepestNesting);
+        var context = new ParseContext(
+            new Scanner(text),
+            useNewLines: false,
+            disableLoopDetection: false,
+            maxRecursionDepth: 2 * DeepestNesting
+        );
         var parsed = expression.TryParse(context, out var syntax, out var failure);
         var rest = failure is null ? "" : text[Math.Min(failure.Position.Offset, text.Length)..].Trim();
-        error = failure?.Message?.EndsWith(" is missing", StringComparison.Ordinal) == true
-            ? $"{failure.Message} {(rest.Length == 0 ? "at the end" : $"before {Input.Spelling.Quote(rest)}")}"
-            : $"it is nested more than {DeepestNesting} deep";
+        error =
+            failure?.Message?.EndsWith(" is missing", StringComparison.Ordinal) == true
+                ? $"{failure.Message} {(rest.Length == 0 ? "at the end" : $"before {Input.Spelling.Quote(rest)}")}"
+                : $"it is nested more than {DeepestNesting} deep";
         return parsed ? syntax : null;
     }
 
@@ -86,9 +97,13 @@ internal sealed partial class Grammar
             var length = Math.Max(name, number);
             if (length == 0)
                 return false;
-            result.Set(start, start + length, name > number
-                ? new NameSyntax(text[..name].ToString())
-                : new NumberSyntax(double.Parse(text[..number], CultureInfo.InvariantCulture)));
+            result.Set(
+                start,
+                start + length,
+                name > number
+                    ? new NameSyntax(text[..name].ToString())
+                    : new NumberSyntax(double.Parse(text[..number], CultureInfo.InvariantCulture))
+            );
             context.Scanner.Cursor.Advance(length);
             return true;
         }
@@ -98,8 +113,11 @@ internal sealed partial class Grammar
             var lookup = unusual.GetAlternateLookup<ReadOnlySpan<char>>();
             foreach (var length in lengths)
             {
-                if (length <= text.Length && lookup.Contains(text[..length])
-                    && (length == text.Length || !(char.IsLetterOrDigit(text[length]) || text[length] is '_' or '.')))
+                if (
+                    length <= text.Length
+                    && lookup.Contains(text[..length])
+                    && (length == text.Length || !(char.IsLetterOrDigit(text[length]) || text[length] is '_' or '.'))
+                )
                 {
                     return length;
                 }

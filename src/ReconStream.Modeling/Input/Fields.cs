@@ -18,9 +18,10 @@ public sealed class Fields
         foreach (var entry in entries.Where(e => !keys.Contains(e.Key)))
         {
             IsClean = false;
-            var remedy = entry.Value is YamlText { Text: "" } && !entry.Key.All(char.IsLetter)
-                ? "Put a space after each colon, use a decimal point, and quote text that holds a comma."
-                : DidYouMean(entry.Key, keys, $"The keys are {List(keys, keys.Count)}.");
+            var remedy =
+                entry.Value is YamlText { Text: "" } && !entry.Key.All(char.IsLetter)
+                    ? "Put a space after each colon, use a decimal point, and quote text that holds a comma."
+                    : DidYouMean(entry.Key, keys, $"The keys are {List(keys, keys.Count)}.");
             findings.Add(entry.Line, $"{owner} has an unknown key {Quote(entry.Key)}", remedy);
         }
     }
@@ -64,28 +65,34 @@ public sealed class Fields
         return this[key] is YamlText { Text: not "" and var text } ? text : null;
     }
 
-    public double? Number(string key) => Read<double>(key, "a number", "Write it like 2.5 or 1e-3.",
-        text => Literals.TryNumber(text, out var value) ? value : null);
+    public double? Number(string key) =>
+        Read<double>(key, "a number", "Write it like 2.5 or 1e-3.", text => Literals.TryNumber(text, out var value) ? value : null);
 
-    public double? Number(string key, Func<double, bool> allowed, string expected) => Read<double>(key, expected,
-        "Correct the value.", text => Literals.TryNumber(text, out var value) && allowed(value) ? value : null);
+    public double? Number(string key, Func<double, bool> allowed, string expected) =>
+        Read<double>(key, expected, "Correct the value.", text => Literals.TryNumber(text, out var value) && allowed(value) ? value : null);
 
     public bool? Flag(string key) => Read<bool>(key, "true or false", "Write one of the two.", text => text.ToLowerInvariant() switch
-    {
-        "true" or "yes" => true,
-        "false" or "no" => false,
-        _ => null,
-    });
+            {
+                "true" or "yes" => true,
+                "false" or "no" => false,
+                _ => null,
+            });
 
     public TimeSpan? Duration(string key, bool mayBeZero = false) =>
-        Read<TimeSpan>(key, mayBeZero ? "a duration" : "a duration above zero", "Write it like 30s, 10m, 2h or 1d.",
-            text => Literals.TryDuration(text, out var value) && (mayBeZero || value > TimeSpan.Zero) ? value : null);
+        Read<TimeSpan>(key, mayBeZero ? "a duration" : "a duration above zero", "Write it like 30s, 10m, 2h or 1d.", text =>
+            Literals.TryDuration(text, out var value) && (mayBeZero || value > TimeSpan.Zero) ? value : null
+        );
 
     public T? Choice<T>(string key)
-        where T : struct, Enum => this[key] is null
-        ? null
-        : Read(key, $"one of {string.Join(", ", Keyword.All<T>())}",
-            DidYouMean(Text(key) ?? "", Keyword.All<T>(), "Choose one of them."), Keyword.Parse<T>);
+        where T : struct, Enum =>
+        this[key] is null
+            ? null
+            : Read(
+                key,
+                $"one of {string.Join(", ", Keyword.All<T>())}",
+                DidYouMean(Text(key) ?? "", Keyword.All<T>(), "Choose one of them."),
+                Keyword.Parse<T>
+            );
 
     public T? Read<T>(string key, string expected, string remedy, Func<string, T?> parse)
         where T : struct

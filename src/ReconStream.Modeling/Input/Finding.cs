@@ -12,9 +12,7 @@ public sealed record Finding(string Source, int Line, string Cause, string Remed
 public sealed class InputException(IReadOnlyList<Finding> findings) : Exception(string.Join('\n', findings))
 {
     public InputException(string source, int line, string cause, string remedy)
-        : this([new Finding(source, line, cause, remedy)])
-    {
-    }
+        : this([new Finding(source, line, cause, remedy)]) { }
 
     public IReadOnlyList<Finding> Findings { get; } = findings;
 }

@@ -27,9 +27,11 @@ public static class Keyword
 
         public static readonly string[] Words =
         [
-            .. Enum.GetNames<T>().Select(name =>
-                typeof(T).GetField(name)!.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name
-                ?? JsonNamingPolicy.SnakeCaseLower.ConvertName(name)),
+            .. Enum.GetNames<T>()
+                .Select(name =>
+                    typeof(T).GetField(name)!.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name
+                    ?? JsonNamingPolicy.SnakeCaseLower.ConvertName(name)
+                ),
         ];
     }
 }

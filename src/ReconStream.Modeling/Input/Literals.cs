@@ -28,8 +28,11 @@ public static partial class Literals
         var match = Duration().Match(text);
         if (!match.Success)
             return text == "0";
-        var seconds = match.Groups[1].Captures
-            .Zip(match.Groups[2].Captures, (n, unit) => double.Parse(n.Value, CultureInfo.InvariantCulture) * SecondsIn(unit.Value))
+        var seconds = match
+            .Groups[1]
+            .Captures.Zip(match.Groups[2].Captures, (n, unit) =>
+                double.Parse(n.Value, CultureInfo.InvariantCulture) * SecondsIn(unit.Value)
+            )
             .Sum();
         if (seconds > LongestDuration.TotalSeconds)
             return false;
@@ -44,20 +47,23 @@ public static partial class Literals
     public static string Rounded(double value, double sigma)
     {
         var decimals = sigma > 1e-9 * Math.Abs(value) ? 1 - (int)Math.Floor(Math.Log10(sigma)) : int.MaxValue;
-        return decimals > 9 || Math.Abs(value) >= 1e12 ? Format(value) : (Math.Round(value, Math.Max(decimals, 0)) + 0).ToString($"F{Math.Max(decimals, 0)}", CultureInfo.InvariantCulture);
+        return decimals > 9 || Math.Abs(value) >= 1e12
+            ? Format(value)
+            : (Math.Round(value, Math.Max(decimals, 0)) + 0).ToString($"F{Math.Max(decimals, 0)}", CultureInfo.InvariantCulture);
     }
 
     /// <summary>ISO 8601 in UTC, with a fraction of a second only where there is one.</summary>
     public static string Format(DateTime time) => time.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'", CultureInfo.InvariantCulture);
 
-    private static double SecondsIn(string unit) => unit switch
-    {
-        "ms" => 1e-3,
-        "s" => 1,
-        "m" or "min" => 60,
-        "h" => 3600,
-        _ => 86400,
-    };
+    private static double SecondsIn(string unit) =>
+        unit switch
+        {
+            "ms" => 1e-3,
+            "s" => 1,
+            "m" or "min" => 60,
+            "h" => 3600,
+            _ => 86400,
+        };
 
     [GeneratedRegex(@"^(?:([0-9]{1,12}(?:\.[0-9]+)?) ?(ms|s|min|m|h|d) ?)+$")]
     private static partial Regex Duration();

@@ -16,12 +16,13 @@ public static class Spelling
         text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? '?' : c)) : text;
 
     /// <summary>"a, b and c", with a count in place of whatever follows the first <paramref name="most"/>.</summary>
-    public static string List(IReadOnlyCollection<string> items, int most = 8) => items.Count switch
-    {
-        <= 1 => items.FirstOrDefault() ?? "",
-        _ when items.Count > most => $"{string.Join(", ", items.Take(most))} and {items.Count - most} more",
-        _ => $"{string.Join(", ", items.SkipLast(1))} and {items.Last()}",
-    };
+    public static string List(IReadOnlyCollection<string> items, int most = 8) =>
+        items.Count switch
+        {
+            <= 1 => items.FirstOrDefault() ?? "",
+            _ when items.Count > most => $"{string.Join(", ", items.Take(most))} and {items.Count - most} more",
+            _ => $"{string.Join(", ", items.SkipLast(1))} and {items.Last()}",
+        };
 
     public static string? Nearest(string typed, IEnumerable<string> known)
     {

@@ -44,9 +44,13 @@ public sealed class YamlTree
             var cause = e is YamlException ? e.Message.TrimEnd('.') : "a bracket or quote is not closed";
             var tabbed = Array.FindIndex(text.Split('\n'), l => l.TrimStart(' ').StartsWith('\t') && l.Trim().Length > 0) + 1;
             var hasTab = tabbed > 0 && tabbed <= line + 1;
-            findings.Add(hasTab ? tabbed : line, $"this is not valid YAML ({Spelling.Printable(cause)})", hasTab
-                ? "Indent with spaces, not tabs."
-                : "Check the indentation, brackets and quotes here and on the line before; quote text that holds ':' or '#'.");
+            findings.Add(
+                hasTab ? tabbed : line,
+                $"this is not valid YAML ({Spelling.Printable(cause)})",
+                hasTab
+                    ? "Indent with spaces, not tabs."
+                    : "Check the indentation, brackets and quotes here and on the line before; quote text that holds ':' or '#'."
+            );
             findings.ThrowIfAny();
             throw;
         }
@@ -99,7 +103,8 @@ public sealed class YamlTree
 
     private YamlMap Map(int line, int depth)
     {
-        List<YamlEntry> entries = [], merged = [];
+        List<YamlEntry> entries = [],
+            merged = [];
         Dictionary<string, int> lines = [];
         while (!parser.TryConsume<MappingEnd>(out _))
         {

@@ -13,7 +13,11 @@ internal sealed class SensorReader
     private static readonly string[] Keys = ["measures", "sigma", "ci95", "bound", "floor", "unit", "asset", "sampling", "stale_after"];
 
     private static readonly (string Key, AccuracyKind Kind)[] AccuracyKeys =
-        [("sigma", AccuracyKind.Sigma), ("ci95", AccuracyKind.Ci95), ("bound", AccuracyKind.Bound)];
+    [
+        ("sigma", AccuracyKind.Sigma),
+        ("ci95", AccuracyKind.Ci95),
+        ("bound", AccuracyKind.Bound),
+    ];
 
     private readonly Findings findings;
     private readonly Dictionary<string, int> index = [];
@@ -40,17 +44,26 @@ internal sealed class SensorReader
         var fields = new Fields(entry.Value, owner, Keys, findings);
         var text = fields.Text("measures");
         if (text is null && fields.IsClean)
-            findings.Add(entry.Line, $"{owner} does not say what it measures", "Add 'measures: STREAM.flow', or another variable or expression.");
+        {
+            findings.Add(
+                entry.Line,
+                $"{owner} does not say what it measures",
+                "Add 'measures: STREAM.flow', or another variable or expression."
+            );
+        }
+
         var measures = text is null ? null : compiler.Expression(text, owner, fields["measures"]!.Line);
         index[entry.Key] = Sensors.Count;
-        Sensors.Add(new Sensor(entry.Key, measures ?? Formula.Linear([]), ReadAccuracy(fields, owner, entry.Line))
-        {
-            Unit = fields.Text("unit"),
-            Asset = fields.Text("asset"),
-            Sampling = fields.Choice<Sampling>("sampling") ?? Sampling.Periodic,
-            StaleAfter = fields.Duration("stale_after"),
-            Line = entry.Line,
-        });
+        Sensors.Add(
+            new Sensor(entry.Key, measures ?? Formula.Linear([]), ReadAccuracy(fields, owner, entry.Line))
+            {
+                Unit = fields.Text("unit"),
+                Asset = fields.Text("asset"),
+                Sampling = fields.Choice<Sampling>("sampling") ?? Sampling.Periodic,
+                StaleAfter = fields.Duration("stale_after"),
+                Line = entry.Line,
+            }
+        );
     }
 
     private Accuracy ReadAccuracy(Fields fields, string owner, int line)
@@ -68,13 +81,27 @@ internal sealed class SensorReader
         var (before, bound) = (findings.Count, new Fields(sides, $"the bound of {owner}", ["below", "above"], findings));
         var (below, above) = (ReadAmount(bound, "below", mayBeZero: true), ReadAmount(bound, "above", mayBeZero: true));
         if (findings.Count == before && !(below?.Value + above?.Value > 0))
-            findings.Add(sides.Line, $"the bound of {owner} needs both sides, and some width", "Say how far the truth can be from the reading, as in { below: 1, above: 2% }.");
+        {
+            findings.Add(
+                sides.Line,
+                $"the bound of {owner} needs both sides, and some width",
+                "Say how far the truth can be from the reading, as in { below: 1, above: 2% }."
+            );
+        }
+
         return new Accuracy(AccuracyKind.Bound, below ?? default, floor) { Above = above };
     }
 
     private static Amount? ReadAmount(Fields fields, string key, bool mayBeZero) =>
-        fields.Read<Amount>(key, $"a number or a percentage{(mayBeZero ? ", zero or more" : " above zero")}", "Write it like 0.5 or 2.5%.",
-            text => Literals.TryAmount(text, out var value, out var relative) && (value > 0 || (mayBeZero && value == 0)) ? new Amount(value, relative) : null);
+        fields.Read<Amount>(
+            key,
+            $"a number or a percentage{(mayBeZero ? ", zero or more" : " above zero")}",
+            "Write it like 0.5 or 2.5%.",
+            text =>
+                Literals.TryAmount(text, out var value, out var relative) && (value > 0 || (mayBeZero && value == 0))
+                    ? new Amount(value, relative)
+                    : null
+        );
 
     private void ReadCorrelation(YamlValue item)
     {
@@ -113,9 +140,17 @@ internal sealed class SensorReader
             var line = correlationLines[(group.Pairs[0].First, group.Pairs[0].Second)];
             var tags = List([.. group.Members.Select(s => Sensors[s].Tag)]);
             if (group.Members.Count > MostCorrelated)
+            {
                 findings.Add(line, $"correlations join {tags}", $"Join at most {MostCorrelated} sensors in one group.");
+            }
             else if (group.Matrix().Evd(Symmetricity.Symmetric).EigenValues.Min(v => v.Real) < 1e-9)
-                findings.Add(line, $"the correlations of {tags} cannot all be true at once", "Make them smaller, or add those that they imply.");
+            {
+                findings.Add(
+                    line,
+                    $"the correlations of {tags} cannot all be true at once",
+                    "Make them smaller, or add those that they imply."
+                );
+            }
         }
     }
 }

@@ -57,8 +57,11 @@ internal sealed class TopologyReader
         var (from, to) = (End(fields.Text("from"), entry.Line), End(fields.Text("to"), entry.Line));
         if (from == to && fields.IsClean)
         {
-            findings.Add(entry.Line, from is null ? $"{owner} touches no unit" : $"{owner} returns to the unit that it leaves",
-                "Give it 'from', 'to' or both, naming different units.");
+            findings.Add(
+                entry.Line,
+                from is null ? $"{owner} touches no unit" : $"{owner} returns to the unit that it leaves",
+                "Give it 'from', 'to' or both, naming different units."
+            );
         }
 
         if (from is { } source)
@@ -85,13 +88,25 @@ internal sealed class TopologyReader
         var fields = new Fields(entry.Value, owner, ["holdup", "splitter"], findings);
         var isSplitter = fields.Flag("splitter") == true;
         if (nodes.TryGetValue(entry.Key, out var node))
+        {
             node.IsSplitter = isSplitter;
+        }
         else
-            findings.Add(entry.Line, $"no stream touches {owner}", DidYouMean(entry.Key, nodes.Keys, "Name it in a stream's 'from' or 'to'."));
+        {
+            findings.Add(
+                entry.Line,
+                $"no stream touches {owner}",
+                DidYouMean(entry.Key, nodes.Keys, "Name it in a stream's 'from' or 'to'.")
+            );
+        }
+
         if (fields.Flag("holdup") == true)
         {
-            findings.Add(entry.Line, $"{owner} has a holdup, and this version reconciles steady states only",
-                "Remove 'holdup', and give the unit an unmeasured outflow with a negative 'min' for what it stores.");
+            findings.Add(
+                entry.Line,
+                $"{owner} has a holdup, and this version reconciles steady states only",
+                "Remove 'holdup', and give the unit an unmeasured outflow with a negative 'min' for what it stores."
+            );
         }
     }
 
@@ -111,10 +126,28 @@ internal sealed class TopologyReader
 
             // Where every stream has one composition, the total balance implies the components'.
             var isUniform = node.Inflows.Count == 1 && node.IsSplitter;
-            Units.Add(new ProcessUnit(name, node.Inflows, node.Outflows, Balances.Count, isUniform ? 0 : Components.Count, section, open.Contains(section)));
-            List<(int Flow, double Sign)> terms = [.. node.Inflows.Select(s => (Streams[s].Flow, 1.0)), .. node.Outflows.Select(s => (Streams[s].Flow, -1.0))];
+            Units.Add(
+                new ProcessUnit(
+                    name,
+                    node.Inflows,
+                    node.Outflows,
+                    Balances.Count,
+                    isUniform ? 0 : Components.Count,
+                    section,
+                    open.Contains(section)
+                )
+            );
+            List<(int Flow, double Sign)> terms =
+            [
+                .. node.Inflows.Select(s => (Streams[s].Flow, 1.0)),
+                .. node.Outflows.Select(s => (Streams[s].Flow, -1.0)),
+            ];
             Balances.Add(new Equation($"balance of {name}", Formula.Linear(terms)));
-            Balances.AddRange(Components.Where(_ => !isUniform).Select((component, k) => new Equation($"{component} balance of {name}", ComponentBalance(terms, k + 1))));
+            Balances.AddRange(
+                Components
+                    .Where(_ => !isUniform)
+                    .Select((component, k) => new Equation($"{component} balance of {name}", ComponentBalance(terms, k + 1)))
+            );
             if (node.IsSplitter)
                 KeepComposition(name, isUniform ? [.. node.Inflows, .. node.Outflows] : node.Outflows);
             if (node.Inflows.Count == 0 || node.Outflows.Count == 0)
@@ -126,21 +159,36 @@ internal sealed class TopologyReader
     private static Formula ComponentBalance(List<(int Flow, double Sign)> terms, int offset)
     {
         var formula = new FormulaBuilder();
-        return formula.Build(terms.Aggregate(formula.Constant(0), (sum, term) => formula.Apply(
-            term.Sign > 0 ? Operation.Add : Operation.Subtract, sum, formula.Apply(Operation.Multiply, formula.Variable(term.Flow), formula.Variable(term.Flow + offset)))));
+        return formula.Build(
+            terms.Aggregate(formula.Constant(0), (sum, term) =>
+                formula.Apply(
+                    term.Sign > 0 ? Operation.Add : Operation.Subtract,
+                    sum,
+                    formula.Apply(Operation.Multiply, formula.Variable(term.Flow), formula.Variable(term.Flow + offset))
+                )
+            )
+        );
     }
 
-    private void KeepComposition(string unit, List<int> streams) => Balances.AddRange(
-        from stream in streams.Skip(1)
-        from component in Components.Index()
-        let offset = component.Index + 1
-        select new Equation($"{component.Item} of {Streams[stream].Name} from {unit}", Formula.Linear([(Streams[stream].Flow + offset, 1), (Streams[streams[0]].Flow + offset, -1)])));
+    private void KeepComposition(string unit, List<int> streams) =>
+        Balances.AddRange(
+            from stream in streams.Skip(1)
+            from component in Components.Index()
+            let offset = component.Index + 1
+            select new Equation(
+                $"{component.Item} of {Streams[stream].Name} from {unit}",
+                Formula.Linear([(Streams[stream].Flow + offset, 1), (Streams[streams[0]].Flow + offset, -1)])
+            )
+        );
 
     private void WarnOfDeadEnd(string name, Node node)
     {
         const string Remedy = "Leave out a stream's 'from' or 'to' where it crosses the plant's boundary.";
-        findings.Warn(node.Line, $"nothing {(node.Inflows.Count == 0 ? "enters" : "leaves")} unit {Quote(name)}, so its flows must add up to zero",
-            nodes.Count > 2000 ? Remedy : DidYouMean(name, nodes.Keys, Remedy));
+        findings.Warn(
+            node.Line,
+            $"nothing {(node.Inflows.Count == 0 ? "enters" : "leaves")} unit {Quote(name)}, so its flows must add up to zero",
+            nodes.Count > 2000 ? Remedy : DidYouMean(name, nodes.Keys, Remedy)
+        );
     }
 
     private sealed record Node(int Line)

@@ -51,9 +51,17 @@ internal sealed class VariableReader
             IsInput = fields.Flag("input") ?? false,
         };
         if (variable.Min > variable.Max)
-            findings.Add(entry.Line, $"{owner} has min {Literals.Format(variable.Min)} above max {Literals.Format(variable.Max)}", "Correct one of them.");
+        {
+            findings.Add(
+                entry.Line,
+                $"{owner} has min {Literals.Format(variable.Min)} above max {Literals.Format(variable.Max)}",
+                "Correct one of them."
+            );
+        }
         else if (variable.Guess < variable.Min || variable.Guess > variable.Max)
+        {
             findings.Add(entry.Line, $"the guess of {owner} is outside its min and max", "Move it between them.");
+        }
     }
 
     private static double? Limit(Fields fields, string key, string unlimited, double infinity) =>
@@ -69,8 +77,11 @@ internal sealed class VariableReader
         var (stream, property) = (entry.Key[..dot], entry.Key[(dot + 1)..]);
         if (properties.Contains(property) && streams.Count > 0)
         {
-            findings.Add(entry.Line, $"there is no stream {Quote(stream)} to have {Quote(entry.Key)}",
-                DidYouMean(entry.Key, streams.Select(s => $"{s}.{property}"), "Declare it under 'streams'."));
+            findings.Add(
+                entry.Line,
+                $"there is no stream {Quote(stream)} to have {Quote(entry.Key)}",
+                DidYouMean(entry.Key, streams.Select(s => $"{s}.{property}"), "Declare it under 'streams'.")
+            );
         }
         else if (streams.Contains(stream) && Nearest(property, properties) is { } meant)
         {

@@ -12,7 +12,5 @@ internal sealed class ActorFactory<T>(Func<T> create) : IIndirectActorProducer
 
     public ActorBase Produce() => create();
 
-    public void Release(ActorBase actor)
-    {
-    }
+    public void Release(ActorBase actor) { }
 }

@@ -34,25 +34,29 @@ internal sealed class FlowsheetActor : ReceiveActor
     protected override SupervisorStrategy SupervisorStrategy()
     {
         var self = Self;
-        return new OneForOneStrategy(cause =>
-        {
-            self.Tell(new Akka.Actor.Status.Failure(cause));
-            return Directive.Stop;
-        }, loggingEnabled: false);
+        return new OneForOneStrategy(
+            cause =>
+            {
+                self.Tell(new Akka.Actor.Status.Failure(cause));
+                return Directive.Stop;
+            },
+            loggingEnabled: false
+        );
     }
 
     /// <summary>A restart would carry on with empty windows, so a failure stops the flowsheet and is the reply.</summary>
-    private void On<T>(Action<T> handle) => Receive<T>(message =>
-    {
-        try
+    private void On<T>(Action<T> handle) =>
+        Receive<T>(message =>
         {
-            handle(message);
-        }
-        catch (Exception cause)
-        {
-            Fail(new Akka.Actor.Status.Failure(cause));
-        }
-    });
+            try
+            {
+                handle(message);
+            }
+            catch (Exception cause)
+            {
+                Fail(new Akka.Actor.Status.Failure(cause));
+            }
+        });
 
     private void Fail(Akka.Actor.Status.Failure failure)
     {
@@ -85,15 +89,24 @@ internal sealed class FlowsheetActor : ReceiveActor
         var flowsheet = ModelFile.Parse(record.Text, "the model in the journal", record.Overrides);
         foreach (var child in Context.GetChildren())
             Context.Stop(child);
-        var windows = flowsheet.Sensors.ToDictionary(sensor => sensor.Tag, sensor =>
-            plant?.Windows.GetValueOrDefault(sensor.Tag) is { } kept && kept.Suits(sensor, flowsheet.Settings) ? kept : new SensorWindow(sensor, flowsheet.Settings));
+        var windows = flowsheet.Sensors.ToDictionary(
+            sensor => sensor.Tag,
+            sensor =>
+                plant?.Windows.GetValueOrDefault(sensor.Tag) is { } kept && kept.Suits(sensor, flowsheet.Settings)
+                    ? kept
+                    : new SensorWindow(sensor, flowsheet.Settings)
+        );
         List<IActorRef> units = [.. flowsheet.Units.Select((unit, index) => Spawn(() => new UnitActor(index, unit)))];
-        var streams = SensorGroup.Of(flowsheet).ConvertAll(group =>
-        {
-            List<IActorRef> listeners = group.Stream is { } stream ? [.. new[] { stream.From, stream.To }.OfType<int>().Select(unit => units[unit])] : [Self];
-            List<SensorWindow> own = [.. group.Sensors.Select(sensor => windows[flowsheet.Sensors[sensor].Tag])];
-            return (group, Spawn(() => new StreamActor(flowsheet, group, own, listeners)));
-        });
+        var streams = SensorGroup
+            .Of(flowsheet)
+            .ConvertAll(group =>
+            {
+                List<IActorRef> listeners = group.Stream is { } stream
+                    ? [.. new[] { stream.From, stream.To }.OfType<int>().Select(unit => units[unit])]
+                    : [Self];
+                List<SensorWindow> own = [.. group.Sensors.Select(sensor => windows[flowsheet.Sensors[sensor].Tag])];
+                return (group, Spawn(() => new StreamActor(flowsheet, group, own, listeners)));
+            });
         timeline.KeepOnly(windows.Keys.ToHashSet());
         plant = new Plant(record, flowsheet, new CycleReconciler(flowsheet), windows, streams);
     }
@@ -143,12 +156,21 @@ internal sealed class FlowsheetActor : ReceiveActor
     {
         var (flowsheet, cycle) = (plant!.Flowsheet, barrier!);
         var result = solved.WithStates(cycle.Sensors.Select(window => window.State));
-        var published = new CycleResult(flowsheet, cycle.To, result) { Units = cycle.Units, Alarms = alarms.Advance(flowsheet, cycle.To, result) };
+        var published = new CycleResult(flowsheet, cycle.To, result)
+        {
+            Units = cycle.Units,
+            Alarms = alarms.Advance(flowsheet, cycle.To, result),
+        };
         Task.Run(() => sink(published)).PipeTo(Self, success: () => new Written());
     }
 
     private sealed record Written;
 
     private sealed record Plant(
-        ModelRecord Record, Flowsheet Flowsheet, CycleReconciler Reconciler, Dictionary<string, SensorWindow> Windows, List<(SensorGroup Group, IActorRef Actor)> Streams);
+        ModelRecord Record,
+        Flowsheet Flowsheet,
+        CycleReconciler Reconciler,
+        Dictionary<string, SensorWindow> Windows,
+        List<(SensorGroup Group, IActorRef Actor)> Streams
+    );
 }

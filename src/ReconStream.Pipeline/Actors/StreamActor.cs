@@ -13,8 +13,15 @@ internal sealed class StreamActor : ReceiveActor
         {
             foreach (var (window, samples) in windows.Zip(request.Samples))
                 Array.ForEach(samples, window.Add);
-            List<(int Sensor, SensorSummary Summary)> sensors = [.. group.Sensors.Zip(windows, (s, window) => (s, window.Summarise(request.From, request.To)))];
-            var summary = StreamSummary.Of(group.Stream?.Flow, sensors.Select(x => (flowsheet.Sensors[x.Sensor], x.Summary)), request.To - flowsheet.Settings.Window);
+            List<(int Sensor, SensorSummary Summary)> sensors =
+            [
+                .. group.Sensors.Zip(windows, (s, window) => (s, window.Summarise(request.From, request.To))),
+            ];
+            var summary = StreamSummary.Of(
+                group.Stream?.Flow,
+                sensors.Select(x => (flowsheet.Sensors[x.Sensor], x.Summary)),
+                request.To - flowsheet.Settings.Window
+            );
             var report = new StreamReport(group.Index, summary, sensors);
             foreach (var listener in listeners)
                 listener.Tell(report);

@@ -23,8 +23,10 @@ public sealed class Intake
     public Intake(IReadOnlyList<Flowsheet> flowsheets, Overrides overrides)
     {
         routes = [.. flowsheets.Select(flowsheet => new Route(flowsheet.Name))];
-        routesOfTag = flowsheets.SelectMany((flowsheet, k) => flowsheet.Sensors.Select(sensor => (sensor.Tag, Route: routes[k])))
-            .GroupBy(x => x.Tag, x => x.Route).ToDictionary(group => group.Key, group => group.ToArray());
+        routesOfTag = flowsheets
+            .SelectMany((flowsheet, k) => flowsheet.Sensors.Select(sensor => (sensor.Tag, Route: routes[k])))
+            .GroupBy(x => x.Tag, x => x.Route)
+            .ToDictionary(group => group.Key, group => group.ToArray());
         ready = [.. flowsheets.Select(flowsheet => new JournalEntry(flowsheet.Name, new ModelRecord(flowsheet.Text, overrides)))];
     }
 
@@ -75,7 +77,8 @@ public sealed class Intake
     public IReadOnlyList<DateTime> Frontier() => [.. routes.Select(route => route.Lanes.Select(lane => lane.Time).DefaultIfEmpty().Max())];
 
     /// <summary>Whether a source is what keeps some flowsheet from this frontier.</summary>
-    public bool IsBehind(int source, IReadOnlyList<DateTime> frontier) => routes.Where((route, k) => route.Lane(source).Time < frontier[k]).Any();
+    public bool IsBehind(int source, IReadOnlyList<DateTime> frontier) =>
+        routes.Where((route, k) => route.Lane(source).Time < frontier[k]).Any();
 
     /// <summary>Notes that a source was read to its end after the frontier was reached elsewhere, and so holds nothing back.</summary>
     public void CatchUp(int source, IReadOnlyList<DateTime> frontier)
@@ -106,7 +109,9 @@ public sealed class Intake
         var lane = route.Lanes[source];
         if (lane.Readings.Count == 0)
             return;
-        ready.Add(new JournalEntry(route.Flowsheet, new ReadingsRecord(source, lane.FirstOffset, lane.LastOffset, lane.Readings.ToArray())));
+        ready.Add(
+            new JournalEntry(route.Flowsheet, new ReadingsRecord(source, lane.FirstOffset, lane.LastOffset, lane.Readings.ToArray()))
+        );
         lane.Readings.Clear();
         lane.Bytes = 0;
     }

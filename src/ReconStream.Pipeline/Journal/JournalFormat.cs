@@ -66,13 +66,20 @@ public static class JournalFormat
                 throw new InvalidDataException($"its format version is {version}, and this release reads version {Version}");
             return (Kind)reader.ReadByte() switch
             {
-                Kind.Model => new ModelRecord(reader.ReadString(), new Overrides(
-                    Keyword.Parse<Method>(reader.ReadString()),
-                    Keyword.Parse<Detection>(reader.ReadString()),
-                    reader.ReadSByte() is >= 0 and var leaks ? leaks == 1 : null,
-                    reader.ReadDouble() is > 0 and var alpha ? alpha : null)),
+                Kind.Model => new ModelRecord(
+                    reader.ReadString(),
+                    new Overrides(
+                        Keyword.Parse<Method>(reader.ReadString()),
+                        Keyword.Parse<Detection>(reader.ReadString()),
+                        reader.ReadSByte() is >= 0 and var leaks ? leaks == 1 : null,
+                        reader.ReadDouble() is > 0 and var alpha ? alpha : null
+                    )
+                ),
                 Kind.Readings => ReadReadings(reader),
-                Kind.Progress => new ProgressRecord(reader.Read7BitEncodedInt(), Many(reader, () => (reader.Read7BitEncodedInt(), Utc(reader.ReadInt64())))),
+                Kind.Progress => new ProgressRecord(
+                    reader.Read7BitEncodedInt(),
+                    Many(reader, () => (reader.Read7BitEncodedInt(), Utc(reader.ReadInt64())))
+                ),
                 Kind.End => new EndRecord(),
                 var kind => throw new InvalidDataException($"its kind, {kind}, is unknown"),
             };
@@ -119,13 +126,13 @@ public static class JournalFormat
         List<string> tags = [];
         var ticks = 0L;
         return new ReadingsRecord(reader.Read7BitEncodedInt(), reader.ReadInt64(), reader.ReadInt64(), Many(reader, () =>
-        {
-            var tag = reader.Read7BitEncodedInt();
-            if (tag == tags.Count)
-                tags.Add(reader.ReadString());
-            var step = reader.Read7BitEncodedInt64();
-            ticks += (step >>> 1) ^ -(step & 1);
-            return new Reading(tags[tag], Utc(ticks), reader.ReadDouble());
-        }));
+            {
+                var tag = reader.Read7BitEncodedInt();
+                if (tag == tags.Count)
+                    tags.Add(reader.ReadString());
+                var step = reader.Read7BitEncodedInt64();
+                ticks += (step >>> 1) ^ -(step & 1);
+                return new Reading(tags[tag], Utc(ticks), reader.ReadDouble());
+            }));
     }
 }

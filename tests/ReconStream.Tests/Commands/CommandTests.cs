@@ -9,7 +9,10 @@ public sealed class CommandTests : IDisposable
     private readonly string data;
 
     public CommandTests() =>
-        (model, data) = (workspace.Write("model.yaml", ModelText(Line)), workspace.Write("data.csv", "tag,value\nFA,100\nFB,110\nFC,100\n"));
+        (model, data) = (
+            workspace.Write("model.yaml", ModelText(Line)),
+            workspace.Write("data.csv", "tag,value\nFA,100\nFB,110\nFC,100\n")
+        );
 
     [Theory]
     [InlineData("reconcil", "Did you mean 'reconcile'?")]
@@ -37,7 +40,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task The_command_line_wins_over_the_environment_and_that_over_the_settings_file()
     {
-        async Task<double> Threshold(params string[] more) => (await workspace.RunAsync(["reconcile", model, data, .. more])).Results()[0]["global_test"]!["threshold"].Number();
+        async Task<double> Threshold(params string[] more) =>
+            (await workspace.RunAsync(["reconcile", model, data, .. more])).Results()[0]["global_test"]!["threshold"].Number();
 
         // With two degrees of freedom the threshold is -2 ln(alpha).
         workspace.Environment["RECONSTREAM_SETTINGS"] = workspace.Write("settings.yaml", "format: json\nalpha: 0.2\ninflux-bucket: other");
@@ -48,16 +52,21 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
-    public async Task An_unknown_setting_is_an_error() => Assert.Contains("settings.yaml:2: the settings file has an unknown key 'kafak'. Did you mean 'kafka'?",
-        (await workspace.RunAsync("check", model, "--settings", workspace.Write("settings.yaml", "format: json\nkafak: x"))).Error);
+    public async Task An_unknown_setting_is_an_error() =>
+        Assert.Contains(
+            "settings.yaml:2: the settings file has an unknown key 'kafak'. Did you mean 'kafka'?",
+            (await workspace.RunAsync("check", model, "--settings", workspace.Write("settings.yaml", "format: json\nkafak: x"))).Error
+        );
 
     [Fact]
     public async Task Each_time_is_reconciled_on_its_own()
     {
         var file = workspace.Write("wide.csv", "time,FA,FB\n2026-01-05T08:01:00Z,20,Shutdown\n2026-01-05T08:00:00Z,10,11\n");
         var results = (await workspace.RunAsync("reconcile", model, file, "--format", "json")).Results();
-        Assert.Equal([("2026-01-05T08:00:00Z", 10.5, "ok"), ("2026-01-05T08:01:00Z", 20, "bad")],
-            results.Select(r => (r["time"].Text(), r["variables"]!["C.flow"]!["value"].Number(), r["sensors"]!["FB"]!["state"].Text())));
+        Assert.Equal(
+            [("2026-01-05T08:00:00Z", 10.5, "ok"), ("2026-01-05T08:01:00Z", 20, "bad")],
+            results.Select(r => (r["time"].Text(), r["variables"]!["C.flow"]!["value"].Number(), r["sensors"]!["FB"]!["state"].Text()))
+        );
     }
 
     [Fact]
@@ -66,7 +75,10 @@ public sealed class CommandTests : IDisposable
         var odd = workspace.Write("odd.yaml", ModelText(Line.Replace("FB:", "'=[red]B,1':")));
         var file = workspace.Write("odd.csv", "tag,value\nFA,100\n\"=[red]B,1\",90\nFC,100\n");
         Assert.Contains("Gross errors:   bias =[red]B,1 -10.0 ± 1.2", (await workspace.RunAsync("reconcile", odd, file)).Output);
-        Assert.Contains("plant,,sensor,\"'=[red]B,1\",90,1,suspect", (await workspace.RunAsync("reconcile", odd, file, "--format", "csv")).Output);
+        Assert.Contains(
+            "plant,,sensor,\"'=[red]B,1\",90,1,suspect",
+            (await workspace.RunAsync("reconcile", odd, file, "--format", "csv")).Output
+        );
     }
 
     [Theory]
@@ -79,10 +91,25 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Simulated_readings_scatter_about_the_truth_and_carry_their_faults()
     {
-        string[] command = ["simulate", model, "--start", "2026-01-05T08:00:00Z", "--duration", "4h", "--bias", "FA=5%@2h", "--leak", "U2=8@1h..2h"];
+        string[] command =
+        [
+            "simulate",
+            model,
+            "--start",
+            "2026-01-05T08:00:00Z",
+            "--duration",
+            "4h",
+            "--bias",
+            "FA=5%@2h",
+            "--leak",
+            "U2=8@1h..2h",
+        ];
         var printed = await workspace.RunAsync([.. command, "--truth", workspace.PathOf("truth.csv")]);
         var readings = printed.Output.Trim().Split('\n').Skip(1).Select(line => double.Parse(line.Split(',')[2])).Chunk(3).ToList();
-        var truth = File.ReadLines(workspace.PathOf("truth.csv")).Skip(1).Select(line => line.Split(',').Skip(1).Select(double.Parse).ToArray()).ToList();
+        var truth = File.ReadLines(workspace.PathOf("truth.csv"))
+            .Skip(1)
+            .Select(line => line.Split(',').Skip(1).Select(double.Parse).ToArray())
+            .ToList();
 
         Assert.Equal(1441, readings.Count);
         Assert.All(truth.Index(), x => Near(x.Index is >= 360 and < 720 ? 8 : 0, x.Item[1] - x.Item[2], absolute: 1e-8));

@@ -58,12 +58,21 @@ public sealed class InfluxWriterTests : IDisposable
             {
                 var context = await listener.GetContextAsync();
                 using var body = new StreamReader(context.Request.InputStream);
-                requests.Add((context.Request.RawUrl!, context.Request.Headers["Authorization"], (await body.ReadToEndAsync()).Trim().Split('\n').Length));
+                requests.Add(
+                    (
+                        context.Request.RawUrl!,
+                        context.Request.Headers["Authorization"],
+                        (await body.ReadToEndAsync()).Trim().Split('\n').Length
+                    )
+                );
                 context.Response.StatusCode = status;
                 context.Response.Close();
             }
         });
         using var writer = new InfluxWriter(new InfluxSettings(url, api, "a&b", "works", "user:secret"), log.Add, attempts: 2);
-        await writer.WriteAsync(await File.ReadAllBytesAsync(Workspace.InRepository("tests/fixtures/result-v1.json")), CancellationToken.None);
+        await writer.WriteAsync(
+            await File.ReadAllBytesAsync(Workspace.InRepository("tests/fixtures/result-v1.json")),
+            CancellationToken.None
+        );
     }
 }

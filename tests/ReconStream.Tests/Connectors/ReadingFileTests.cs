@@ -17,7 +17,9 @@ public sealed class ReadingFileTests : IDisposable
 
     [Theory]
     [InlineData("time,A,Bé\n2026-01-05T08:00:00Z,1.5,20\n2026-01-05T08:01:00Z,-3,\n")]
-    [InlineData("Value , TagName,DateTime,Quality\r\n-3, A ,2026-01-05 08:01,Good\r\n\r\n\"1.5\",A,2026/01/05 08:00:00.000,192\r\n2e1,Bé,2026-01-05T09:00+01:00,\r\n,,,")]
+    [InlineData(
+        "Value , TagName,DateTime,Quality\r\n-3, A ,2026-01-05 08:01,Good\r\n\r\n\"1.5\",A,2026/01/05 08:00:00.000,192\r\n2e1,Bé,2026-01-05T09:00+01:00,\r\n,,,"
+    )]
     [InlineData("Export of plant 1\nDate;2026-01-06\n\ntime;A;Bé;\n2026-01-05 08:00:00;1,5;20;\n2026-01-05 08:01:00;−3;;\n")]
     [InlineData("time\tA\tBé\tComment\n2026-01-05T08:00:00Z\t1.5\t20\t3rd shift\n2026-01-05T08:01:00Z\t-3\n")]
     [InlineData("time,A,Bé\n2026-01-05T08:00:00Z,1.5,20\ntime,A,Bé\n2026-01-05T08:01:00Z,-3,\n")]
@@ -30,7 +32,10 @@ public sealed class ReadingFileTests : IDisposable
     [InlineData("utf-16BE", true)]
     [InlineData("latin1", false)]
     public void Other_encodings_give_the_same_readings(string name, bool mark) =>
-        Assert.Equal(Expected, Read([.. mark ? Encoding.GetEncoding(name).GetPreamble() : [], .. Encoding.GetEncoding(name).GetBytes(Long)]).Readings);
+        Assert.Equal(
+            Expected,
+            Read([.. mark ? Encoding.GetEncoding(name).GetPreamble() : [], .. Encoding.GetEncoding(name).GetBytes(Long)]).Readings
+        );
 
     [Theory]
     [InlineData("I/O Timeout,")]
@@ -70,15 +75,19 @@ public sealed class ReadingFileTests : IDisposable
 
     [Fact]
     public void Local_times_follow_the_zone() =>
-        Assert.Equal([Morning, Morning.AddMonths(6)], Read("time,A\n2026-01-05 02:00,1\n2026-07-05 03:00,1"u8.ToArray(), "America/Chicago").Readings.Select(r => r.Time));
+        Assert.Equal(
+            [Morning, Morning.AddMonths(6)],
+            Read("time,A\n2026-01-05 02:00,1\n2026-07-05 03:00,1"u8.ToArray(), "America/Chicago").Readings.Select(r => r.Time)
+        );
 
     [Fact]
-    public void A_damaged_file_gives_findings_and_nothing_worse() => ForAll(Gen.Select(Gen.Int[0, Long.Length - 1], Gen.Byte).Array[1, 5], 1500, edits =>
-    {
-        var bytes = Encoding.UTF8.GetBytes(Long);
-        Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2 < 128 ? (byte)",;\"\n\r-+:.09"[edit.Item2 % 11] : edit.Item2);
-        Assert.True(Record.Exception(() => Read(bytes)) is null or InputException);
-    });
+    public void A_damaged_file_gives_findings_and_nothing_worse() =>
+        ForAll(Gen.Select(Gen.Int[0, Long.Length - 1], Gen.Byte).Array[1, 5], 1500, edits =>
+        {
+            var bytes = Encoding.UTF8.GetBytes(Long);
+            Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2 < 128 ? (byte)",;\"\n\r-+:.09"[edit.Item2 % 11] : edit.Item2);
+            Assert.True(Record.Exception(() => Read(bytes)) is null or InputException);
+        });
 
     public void Dispose() => workspace.Dispose();
 

@@ -37,13 +37,14 @@ public class ReadingMessageTests
     }
 
     [Fact]
-    public void A_damaged_message_is_read_or_refused() => ForAll(Gen.Select(Gen.Int[0, Good.Length - 1], Gen.Byte).Array[1, 3], 3000, edits =>
-    {
-        var bytes = Encoding.UTF8.GetBytes(Good);
-        Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
-        var (readings, refusal) = Read(bytes);
-        Assert.Equal(refusal is null ? 1 : 0, readings.Count);
-    });
+    public void A_damaged_message_is_read_or_refused() =>
+        ForAll(Gen.Select(Gen.Int[0, Good.Length - 1], Gen.Byte).Array[1, 3], 3000, edits =>
+        {
+            var bytes = Encoding.UTF8.GetBytes(Good);
+            Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
+            var (readings, refusal) = Read(bytes);
+            Assert.Equal(refusal is null ? 1 : 0, readings.Count);
+        });
 
     private static (List<Reading> Readings, string? Refusal) Read(byte[] message)
     {

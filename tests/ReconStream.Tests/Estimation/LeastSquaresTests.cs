@@ -9,63 +9,82 @@ public class LeastSquaresTests
 {
     [Fact]
     public void The_sparse_solver_equals_a_dense_computation() => ForSeeds(400, random =>
-    {
-        var network = new RandomNetwork(random);
-        var readings = network.Readings(random, level: 100);
-        var dense = new DenseSolution(network.Equations, network.Sensors, network.Covariance, readings);
-
-        var result = network.Reconcile(readings, Detection.None);
-
-        Assert.Equal(dense.DegreesOfFreedom, result.GlobalTest!.DegreesOfFreedom);
-        Near(dense.Statistic, result.GlobalTest.Statistic, 1e-6, 1e-6);
-        foreach (var (v, estimate) in result.Variables.Index())
         {
-            Assert.Equal(ClassOf(network, dense, v), estimate.Class);
-            if (dense.Unobservable[v])
-            {
-                Assert.Equal((null, null), (estimate.Value, estimate.Sigma));
-                continue;
-            }
+            var network = new RandomNetwork(random);
+            var readings = network.Readings(random, level: 100);
+            var dense = new DenseSolution(network.Equations, network.Sensors, network.Covariance, readings);
 
-            Near(dense.Values[v], estimate.Value, 1e-6, 1e-5);
-            Near(dense.Variances[v], estimate.Sigma * estimate.Sigma, 1e-6, 1e-9);
-        }
-    });
+            var result = network.Reconcile(readings, Detection.None);
+
+            Assert.Equal(dense.DegreesOfFreedom, result.GlobalTest!.DegreesOfFreedom);
+            Near(dense.Statistic, result.GlobalTest.Statistic, 1e-6, 1e-6);
+            foreach (var (v, estimate) in result.Variables.Index())
+            {
+                Assert.Equal(ClassOf(network, dense, v), estimate.Class);
+                if (dense.Unobservable[v])
+                {
+                    Assert.Equal((null, null), (estimate.Value, estimate.Sigma));
+                    continue;
+                }
+
+                Near(dense.Values[v], estimate.Value, 1e-6, 1e-5);
+                Near(dense.Variances[v], estimate.Sigma * estimate.Sigma, 1e-6, 1e-9);
+            }
+        });
 
     [Fact]
     public void Bounds_hold_at_the_best_of_all_active_sets() => ForSeeds(150, random =>
-    {
-        var network = new RandomNetwork(random, "min: 0", mostUnits: 3);
-        var (readings, count) = (network.Readings(random, level: 3), network.Equations.ColumnCount);
-        DenseSolution Holding(int set) => new(
-            CreateMatrix.DenseOfRowVectors(network.Equations.EnumerateRows().Concat(Enumerable.Range(0, count).Where(v => (set >> v & 1) == 1).Select(v => RandomNetwork.Unit(count, v)))),
-            network.Sensors, network.Covariance, readings);
-        var best = Enumerable.Range(0, 1 << count).Select(Holding).Where(face => face.Values.Minimum() > -1e-8).MinBy(face => face.Statistic)!;
+        {
+            var network = new RandomNetwork(random, "min: 0", mostUnits: 3);
+            var (readings, count) = (network.Readings(random, level: 3), network.Equations.ColumnCount);
+            DenseSolution Holding(int set) =>
+                new(
+                    CreateMatrix.DenseOfRowVectors(
+                        network
+                            .Equations.EnumerateRows()
+                            .Concat(Enumerable.Range(0, count).Where(v => (set >> v & 1) == 1).Select(v => RandomNetwork.Unit(count, v)))
+                    ),
+                    network.Sensors,
+                    network.Covariance,
+                    readings
+                );
+            var best = Enumerable
+                .Range(0, 1 << count)
+                .Select(Holding)
+                .Where(face => face.Values.Minimum() > -1e-8)
+                .MinBy(face => face.Statistic)!;
 
-        var result = network.Reconcile(readings, Detection.None);
+            var result = network.Reconcile(readings, Detection.None);
 
-        Assert.Equal(Status.Ok, result.Status);
-        Assert.All(result.Variables, estimate => Assert.False(estimate.Value < 0));
-        Assert.All(result.Variables.Index().Where(x => x.Item.Value is not null), x => Near(best.Values[x.Index], x.Item.Value, 1e-6, 1e-5));
-        var system = new EquationSystem(network.Flowsheet);
-        var interior = new Optimiser(system, swaps: 0).Minimise(Observations.From(system, [network.Measurements(readings)]), new double[count]);
-        Assert.Equal(Status.Ok, interior.Status);
-        Assert.All(result.Variables.Index().Where(x => x.Item.Value is not null), x => Near(best.Values[x.Index], interior.Point[x.Index], 1e-6, 1e-5));
-    });
+            Assert.Equal(Status.Ok, result.Status);
+            Assert.All(result.Variables, estimate => Assert.False(estimate.Value < 0));
+            Assert.All(result.Variables.Index().Where(x => x.Item.Value is not null), x =>
+                Near(best.Values[x.Index], x.Item.Value, 1e-6, 1e-5)
+            );
+            var system = new EquationSystem(network.Flowsheet);
+            var interior = new Optimiser(system, swaps: 0).Minimise(
+                Observations.From(system, [network.Measurements(readings)]),
+                new double[count]
+            );
+            Assert.Equal(Status.Ok, interior.Status);
+            Assert.All(result.Variables.Index().Where(x => x.Item.Value is not null), x =>
+                Near(best.Values[x.Index], interior.Point[x.Index], 1e-6, 1e-5)
+            );
+        });
 
     [Fact]
     public void A_plant_with_most_lines_stopped_stays_within_its_bounds() => ForSeeds(10, random =>
-    {
-        var plant = new Simulation.GeneratedPlant(400, random.Next(), unmetered: 0.3);
-        var flowsheet = ModelFile.Parse(plant.ModelText() + "reconcile: { detect: none }", "generated");
+        {
+            var plant = new Simulation.GeneratedPlant(400, random.Next(), unmetered: 0.3);
+            var flowsheet = ModelFile.Parse(plant.ModelText() + "reconcile: { detect: none }", "generated");
 
-        var result = flowsheet.Reconcile([.. flowsheet.Sensors.Select(sensor => sensor.Accuracy.SigmaAt(0) * random.Normal())]);
+            var result = flowsheet.Reconcile([.. flowsheet.Sensors.Select(sensor => sensor.Accuracy.SigmaAt(0) * random.Normal())]);
 
-        Assert.Equal(Status.Ok, result.Status);
-        Assert.All(result.Variables, estimate => Assert.False(estimate.Value < 0));
-        double[] values = [.. result.Variables.Select(estimate => estimate.Value ?? double.NaN)];
-        Assert.All(flowsheet.Equations, equation => Assert.False(Math.Abs(equation.Residual.Evaluate(values)) > 1e-8));
-    });
+            Assert.Equal(Status.Ok, result.Status);
+            Assert.All(result.Variables, estimate => Assert.False(estimate.Value < 0));
+            double[] values = [.. result.Variables.Select(estimate => estimate.Value ?? double.NaN)];
+            Assert.All(flowsheet.Equations, equation => Assert.False(Math.Abs(equation.Residual.Evaluate(values)) > 1e-8));
+        });
 
     [Theory]
     [InlineData(1, 0.05, 3.841459)]
@@ -94,7 +113,8 @@ public class LeastSquaresTests
         var own = network.Sensors.EnumerateRows().ToList().FindIndex(row => row[variable] != 0 && row.Count(x => x != 0) == 1);
         return dense.Unobservable[variable] ? VariableClass.Unobservable
             : own < 0 ? VariableClass.Observable
-            : DenseSolution.Undetermined(network.Equations.Stack(network.Sensors).RemoveRow(network.Equations.RowCount + own))[variable] ? VariableClass.Nonredundant
+            : DenseSolution.Undetermined(network.Equations.Stack(network.Sensors).RemoveRow(network.Equations.RowCount + own))[variable]
+                ? VariableClass.Nonredundant
             : VariableClass.Redundant;
     }
 }

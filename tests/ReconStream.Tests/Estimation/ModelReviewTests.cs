@@ -9,11 +9,15 @@ public class ModelReviewTests
     [Fact]
     public void A_bias_of_the_smallest_detectable_size_is_found_nine_times_in_ten()
     {
-        var flowsheet = Model("variables: { x: {} }\nsensors: { A: { measures: x, sigma: 3 }, B: { measures: x, sigma: 4 } }\nreconcile: { detect: mcglr }");
+        var flowsheet = Model(
+            "variables: { x: {} }\nsensors: { A: { measures: x, sigma: 3 }, B: { measures: x, sigma: 4 } }\nreconcile: { detect: mcglr }"
+        );
         var size = new ModelReview(flowsheet).Faults[0].Detectable!.Value;
         Near(5 * (1.959964 + 1.281552), size, 1e-6);
         var random = new Random(1);
-        var found = Enumerable.Range(0, 3000).Count(_ => flowsheet.Reconcile(size + (3 * random.Normal()), 4 * random.Normal()).GrossErrors.Count > 0);
+        var found = Enumerable
+            .Range(0, 3000)
+            .Count(_ => flowsheet.Reconcile(size + (3 * random.Normal()), 4 * random.Normal()).GrossErrors.Count > 0);
         Near(0.9, found / 3000.0, absolute: 0.02);
     }
 
@@ -41,7 +45,8 @@ public class ModelReviewTests
         Assert.Contains(advice, sensor => sensor is { Variable: "S6.flow", Detectable: 2 });
     }
 
-    private static Flowsheet Case(string name) => ModelFile.Parse(File.ReadAllText(Workspace.InRepository($"tests/cases/{name}/model.yaml")), name);
+    private static Flowsheet Case(string name) =>
+        ModelFile.Parse(File.ReadAllText(Workspace.InRepository($"tests/cases/{name}/model.yaml")), name);
 
     private static string Names(IEnumerable<FaultName> faults) => string.Join(' ', faults.Select(fault => fault.At));
 }

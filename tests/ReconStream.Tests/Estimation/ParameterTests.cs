@@ -9,8 +9,13 @@ public class ParameterTests
     [Fact]
     public void A_shared_offset_is_the_mean_of_the_sets_with_the_closed_forms_sigma()
     {
-        var flowsheet = Model("variables: { x: {}, d: { parameter: true } }\nsensors: { A: { measures: x, sigma: 3 }, B: { measures: x + d, sigma: 4 } }");
-        List<Measurement?[]> sets = [.. Enumerable.Range(0, 100).Select(k => new Measurement?[] { new(k * k), new((k * k) + 7 + (k % 2)) })];
+        var flowsheet = Model(
+            "variables: { x: {}, d: { parameter: true } }\nsensors: { A: { measures: x, sigma: 3 }, B: { measures: x + d, sigma: 4 } }"
+        );
+        List<Measurement?[]> sets =
+        [
+            .. Enumerable.Range(0, 100).Select(k => new Measurement?[] { new(k * k), new((k * k) + 7 + (k % 2)) }),
+        ];
         var results = JointEstimator.Estimate(flowsheet, sets);
         Assert.All(results, result => Near(7.5, result.Variables[1].Value));
         Assert.All(results, result => Near(0.5, result.Variables[1].Sigma));
@@ -22,8 +27,14 @@ public class ParameterTests
     public void The_parameters_sigma_is_its_scatter_while_the_process_moves()
     {
         var (plant, random) = (JoeStudy.Plant("detect: none"), new Random(1));
-        var estimates = Enumerable.Range(0, 80)
-            .Select(_ => JointEstimator.Estimate(plant, [.. JoeStudy.Data(plant, 24, JoeStudy.Noises["Normal"], random).Select(set => set.Readings)])[0].Variables[^1]).ToList();
+        var estimates = Enumerable
+            .Range(0, 80)
+            .Select(_ =>
+                JointEstimator
+                    .Estimate(plant, [.. JoeStudy.Data(plant, 24, JoeStudy.Noises["Normal"], random).Select(set => set.Readings)])[0]
+                    .Variables[^1]
+            )
+            .ToList();
         Near(1, estimates.Select(x => (x.Value!.Value - JoeStudy.TrueUa) / x.Sigma!.Value).RootMeanSquare(), 0.2);
     }
 
@@ -34,20 +45,31 @@ public class ParameterTests
         List<Measurement?[]> sets = [.. JoeStudy.Data(plant, 30, _ => 0, new Random(1)).Select(set => set.Readings)];
         sets[7][8] = new Measurement(sets[7][8]!.Value.Value + 15);
         var results = JointEstimator.Estimate(plant, sets);
-        Assert.Equal([(7, "T3", 15)], results.SelectMany((result, set) => result.GrossErrors.Select(error => (set, error.Fault.At, Math.Round(error.Size, 4)))));
+        Assert.Equal(
+            [(7, "T3", 15)],
+            results.SelectMany((result, set) => result.GrossErrors.Select(error => (set, error.Fault.At, Math.Round(error.Size, 4))))
+        );
         Near(JoeStudy.TrueUa, results[0].Variables[^1].Value, 1e-6);
     }
 
     [Fact]
     public void Parameters_that_only_occur_as_a_product_are_not_identified()
     {
-        var flowsheet = Model("""
+        var flowsheet = Model(
+            """
             variables: { x: {}, y: {}, U: { parameter: true }, A: { parameter: true }, c: { parameter: true } }
             equations: { line: y = U * A * x + c }
             sensors: { X: { measures: x, sigma: 0.01 }, Y: { measures: y, sigma: 0.01 } }
-            """);
-        var result = JointEstimator.Estimate(flowsheet, [.. Enumerable.Range(1, 20).Select(x => new Measurement?[] { new(x), new((6 * x) + 4) })])[0];
-        Assert.Equal([VariableClass.Unobservable, VariableClass.Unobservable, VariableClass.Observable], result.Variables.Skip(2).Select(estimate => estimate.Class));
+            """
+        );
+        var result = JointEstimator.Estimate(
+            flowsheet,
+            [.. Enumerable.Range(1, 20).Select(x => new Measurement?[] { new(x), new((6 * x) + 4) })]
+        )[0];
+        Assert.Equal(
+            [VariableClass.Unobservable, VariableClass.Unobservable, VariableClass.Observable],
+            result.Variables.Skip(2).Select(estimate => estimate.Class)
+        );
         Assert.StartsWith("The data cannot identify 'U' and 'A'", result.Message);
         Near(4, result.Variables[4].Value, 1e-6);
     }
@@ -57,8 +79,23 @@ public class ParameterTests
     {
         using var workspace = new Workspace();
         var model = Workspace.InRepository("examples/exchangers.yaml");
-        var data = await workspace.RunAsync("simulate", model, "--start", "2026-01-05T00:00Z", "--duration", "2d", "--interval", "2m", "--moves", "5h", "--drift", "UA3=-30%");
-        var results = (await workspace.RunAsync("run", model, "--input", workspace.Write("data.csv", data.Output), "--format", "json")).Results();
+        var data = await workspace.RunAsync(
+            "simulate",
+            model,
+            "--start",
+            "2026-01-05T00:00Z",
+            "--duration",
+            "2d",
+            "--interval",
+            "2m",
+            "--moves",
+            "5h",
+            "--drift",
+            "UA3=-30%"
+        );
+        var results = (
+            await workspace.RunAsync("run", model, "--input", workspace.Write("data.csv", data.Output), "--format", "json")
+        ).Results();
 
         Assert.Empty(results.SelectMany(result => result["alarms"].Items()));
         Assert.All(results.Index().Skip(6), x =>

@@ -27,7 +27,11 @@ internal sealed class RandomNetwork
 
         text.Append($"variables:\n{string.Concat(Enumerable.Range(0, streams).Select(s => $"  S{s}.flow: {{ {limits} }}\n"))}equations:\n");
         Vector<double> Combination(int terms) =>
-            Enumerable.Range(0, terms).Aggregate(CreateVector.Dense<double>(streams), (sum, _) => sum + (Unit(streams, random.Next(streams)) * random.Next(5, 20) / 10));
+            Enumerable
+                .Range(0, terms)
+                .Aggregate(CreateVector.Dense<double>(streams), (sum, _) =>
+                    sum + (Unit(streams, random.Next(streams)) * random.Next(5, 20) / 10)
+                );
         List<Vector<double>> equations = [.. balances.EnumerateRows().Take(units)];
         Vector<double>[] extras = [(0.1 * equations[0]) + (0.7 * equations[1]), Combination(2) - Combination(1)];
         foreach (var row in extras.Where(row => row.L1Norm() > 1e-6 && random.Next(3) == 0))
@@ -36,9 +40,15 @@ internal sealed class RandomNetwork
             equations.Add(row);
         }
 
-        List<Vector<double>> sensors = [.. Enumerable.Range(0, streams).SelectMany(s => Enumerable.Repeat(Unit(streams, s), random.Next(5) == 0 ? 2 : 1)), Combination(2)];
+        List<Vector<double>> sensors =
+        [
+            .. Enumerable.Range(0, streams).SelectMany(s => Enumerable.Repeat(Unit(streams, s), random.Next(5) == 0 ? 2 : 1)),
+            Combination(2),
+        ];
         double[] sigmas = [.. sensors.Select(_ => Math.Exp(random.Between(-2, 2)))];
-        text.Append($"sensors:\n{string.Concat(sensors.Select((row, k) => $"  F{k}: {{ measures: {Expression(row)}, sigma: {sigmas[k]:R} }}\n"))}correlations:\n");
+        text.Append(
+            $"sensors:\n{string.Concat(sensors.Select((row, k) => $"  F{k}: {{ measures: {Expression(row)}, sigma: {sigmas[k]:R} }}\n"))}correlations:\n"
+        );
         var covariance = CreateMatrix.DenseOfDiagonalArray(Array.ConvertAll(sigmas, sigma => sigma * sigma));
         foreach (var k in Enumerable.Range(1, sensors.Count - 1).Where(_ => random.Next(5) == 0))
         {
@@ -80,10 +90,16 @@ internal sealed class RandomNetwork
         + (Covariance.Cholesky().Factor * CreateVector.Dense(Present.Length, _ => random.Normal()));
 
     public Reconciliation Reconcile(Vector<double> readings, Detection detect, bool leaks = true) =>
-        new Reconciler(Flowsheet with { Settings = Flowsheet.Settings with { Detect = detect, Leaks = leaks } }).Reconcile(Measurements(readings));
+        new Reconciler(Flowsheet with { Settings = Flowsheet.Settings with { Detect = detect, Leaks = leaks } }).Reconcile(
+            Measurements(readings)
+        );
 
     public Measurement?[] Measurements(Vector<double> readings) =>
-        [.. Flowsheet.Sensors.Select((_, k) => Array.IndexOf(Present, k) is >= 0 and var place ? new Measurement(readings[place]) : default(Measurement?))];
+        [
+            .. Flowsheet.Sensors.Select(
+                (_, k) => Array.IndexOf(Present, k) is >= 0 and var place ? new Measurement(readings[place]) : default(Measurement?)
+            ),
+        ];
 
     private static string Expression(Vector<double> row) =>
         string.Join(" + ", row.EnumerateIndexed().Where(x => x.Item2 != 0).Select(x => $"{x.Item2:R} * S{x.Item1}.flow"));

@@ -15,7 +15,10 @@ public class RobustTests
     public void The_mineral_circuit_comes_out_close_to_its_truth()
     {
         var flowsheet = RagotStudy.Plant(new Overrides());
-        var data = File.ReadLines(Workspace.InRepository("tests/cases/mineral/data.csv")).Skip(1).Select(line => line.Split(',')).ToDictionary(x => x[0], x => (double?)double.Parse(x[1]));
+        var data = File.ReadLines(Workspace.InRepository("tests/cases/mineral/data.csv"))
+            .Skip(1)
+            .Select(line => line.Split(','))
+            .ToDictionary(x => x[0], x => (double?)double.Parse(x[1]));
         var result = flowsheet.Reconcile([.. flowsheet.Sensors.Select(sensor => data.GetValueOrDefault(sensor.Tag))]);
         Assert.InRange(RagotStudy.RmsFlowError(result), 0, 0.5);
         Assert.Equal(22, result.Variables[16].Value);
@@ -25,26 +28,29 @@ public class RobustTests
     public void The_six_gross_errors_are_found_and_few_others()
     {
         var (named, _) = RagotStudy.Run(RagotStudy.Plant(new Overrides()), trials: 500);
-        Assert.All(named, sensor => Assert.True(RagotStudy.Errors.ContainsKey(sensor.Key) ? sensor.Value >= 0.97 : sensor.Value <= 0.02, $"{sensor}"));
+        Assert.All(named, sensor =>
+            Assert.True(RagotStudy.Errors.ContainsKey(sensor.Key) ? sensor.Value >= 0.97 : sensor.Value <= 0.02, $"{sensor}")
+        );
     }
 
     [Theory]
     [InlineData("contaminated")]
     [InlineData("generalized-t")]
     public void The_estimate_minimises_the_papers_loss(string method) => ForSeeds(20, random =>
-    {
-        double[] readings = [.. Enumerable.Range(0, 5).Select(k => random.Normal() + (k == 0 ? 25 : 0))];
-        double Loss(double u) => method == "contaminated"
-            ? -Math.Log((0.9 * Normal.PDF(0, 1, u)) + (0.1 * Normal.PDF(0, Math.Sqrt(1000), u)))
-            : (5 + (1 / 1.5)) * Math.Log(1 + (Math.Pow(Math.Abs(u) / Math.Sqrt(2), 1.5) / 5));
-        var expected = Generate.LinearSpaced(20_001, -5, 5).MinBy(x => readings.Sum(y => Loss(y - x)));
+        {
+            double[] readings = [.. Enumerable.Range(0, 5).Select(k => random.Normal() + (k == 0 ? 25 : 0))];
+            double Loss(double u) =>
+                method == "contaminated"
+                    ? -Math.Log((0.9 * Normal.PDF(0, 1, u)) + (0.1 * Normal.PDF(0, Math.Sqrt(1000), u)))
+                    : (5 + (1 / 1.5)) * Math.Log(1 + (Math.Pow(Math.Abs(u) / Math.Sqrt(2), 1.5) / 5));
+            var expected = Generate.LinearSpaced(20_001, -5, 5).MinBy(x => readings.Sum(y => Loss(y - x)));
 
-        var result = Model($"{Five}reconcile: {{ method: {method}, detect: none }}").Reconcile([.. readings.Cast<double?>()]);
+            var result = Model($"{Five}reconcile: {{ method: {method}, detect: none }}").Reconcile([.. readings.Cast<double?>()]);
 
-        Near(expected, result.Variables[0].Value, absolute: 2e-3);
-        Assert.Equal("A", result.GrossErrors[0].Fault.At);
-        Near(readings[0] - expected, result.GrossErrors[0].Size, absolute: 2e-3);
-    });
+            Near(expected, result.Variables[0].Value, absolute: 2e-3);
+            Assert.Equal("A", result.GrossErrors[0].Fault.At);
+            Near(readings[0] - expected, result.GrossErrors[0].Size, absolute: 2e-3);
+        });
 
     [Theory]
     [InlineData(2, 1)]
@@ -74,7 +80,8 @@ public class RobustTests
     }
 
     [Fact]
-    public void The_spread_of_a_t_distribution_is_the_closed_form() => Near(Math.Sqrt(7.0 / 5), new GeneralizedTLoss(Math.Sqrt(2), 2, 2).Spread(), 1e-3);
+    public void The_spread_of_a_t_distribution_is_the_closed_form() =>
+        Near(Math.Sqrt(7.0 / 5), new GeneralizedTLoss(Math.Sqrt(2), 2, 2).Spread(), 1e-3);
 
     [Theory]
     [InlineData("Normal", 1.1)]
@@ -86,8 +93,14 @@ public class RobustTests
     [Fact]
     public void Cycles_keep_the_fixed_shape_at_first_and_then_learn_which_sensor_is_noisy_while_the_process_moves()
     {
-        var (reconciler, random) = (new CycleReconciler(Model($"{Five}reconcile: {{ method: generalized-t, detect: none, window: 1m }}")), new Random(4));
-        Reconciliation Next(int cycle) => reconciler.Reconcile([.. Enumerable.Range(0, 5).Select(k => new Measurement((50 * Math.Sin(cycle)) + (random.Normal() * (k == 0 ? 2.5 : 1))))]);
+        var (reconciler, random) = (
+            new CycleReconciler(Model($"{Five}reconcile: {{ method: generalized-t, detect: none, window: 1m }}")),
+            new Random(4)
+        );
+        Reconciliation Next(int cycle) =>
+            reconciler.Reconcile([
+                .. Enumerable.Range(0, 5).Select(k => new Measurement((50 * Math.Sin(cycle)) + (random.Normal() * (k == 0 ? 2.5 : 1)))),
+            ]);
         var results = Enumerable.Range(0, 400).Select(Next).ToList();
         Assert.Equal([("scale", Math.Sqrt(2)), ("p", 1.5), ("q", 5)], results[10].Sensors[0].Distribution!.Parameters);
         Assert.Equal(256, results[^1].Sensors[0].Distribution!.Samples);
@@ -99,7 +112,10 @@ public class RobustTests
     public void A_lasting_bias_is_not_learnt_as_noise()
     {
         var (reconciler, random) = (new CycleReconciler(Model($"{Five}reconcile: {{ method: generalized-t, window: 1m }}")), new Random(5));
-        var results = Enumerable.Range(0, 150).Select(_ => reconciler.Reconcile([.. Enumerable.Range(0, 5).Select(k => new Measurement(random.Normal() + (k == 0 ? 9 : 0)))])).ToList();
+        var results = Enumerable
+            .Range(0, 150)
+            .Select(_ => reconciler.Reconcile([.. Enumerable.Range(0, 5).Select(k => new Measurement(random.Normal() + (k == 0 ? 9 : 0)))]))
+            .ToList();
         Assert.All(results, result => Assert.Contains(result.GrossErrors, error => error.Fault.At == "A"));
     }
 }

@@ -18,7 +18,9 @@ public class ModelFileTests
     [InlineData("S-1.flow-x", 3)]
     public void Expressions_read_as_in_mathematics(string text, double expected)
     {
-        var flowsheet = Model($"streams: {{ S-1: {{ to: U }} }}\nvariables: {{ x: {{}} }}\nconstants: {{ k: 10 }}\nsensors: {{ T: {{ measures: \"{text}\", sigma: 1 }} }}");
+        var flowsheet = Model(
+            $"streams: {{ S-1: {{ to: U }} }}\nvariables: {{ x: {{}} }}\nconstants: {{ k: 10 }}\nsensors: {{ T: {{ measures: \"{text}\", sigma: 1 }} }}"
+        );
         Near(expected, flowsheet.Sensors[0].Measures.Evaluate([7, 4]), 1e-14);
     }
 
@@ -33,8 +35,16 @@ public class ModelFileTests
     [InlineData("variables: { x: {} }\nequations: { e: der(x) = 1 }", 4, "steady states only")]
     [InlineData("variables: { x: {} }\nsensors: { T: { measures: x, sigma: 2,5 } }", 4, "use a decimal point")]
     [InlineData("variables: { x: {} }\nsensors: { T: { measures: x, sigma: 1, bound: 1 } }", 4, "Keep one")]
-    [InlineData("variables: { x: { unit: t/h } }\nsensors: { T: { measures: x, sigma: 1, unit: kg/h } }", 4, "reads in 'kg/h' but 'x' is in 't/h'")]
-    [InlineData("streams: { A: { to: U }, B: { from: U } }\nvariables: { A.flow: { unit: t/h }, B.flow: { unit: kg/s } }", 3, "balances join")]
+    [InlineData(
+        "variables: { x: { unit: t/h } }\nsensors: { T: { measures: x, sigma: 1, unit: kg/h } }",
+        4,
+        "reads in 'kg/h' but 'x' is in 't/h'"
+    )]
+    [InlineData(
+        "streams: { A: { to: U }, B: { from: U } }\nvariables: { A.flow: { unit: t/h }, B.flow: { unit: kg/s } }",
+        3,
+        "balances join"
+    )]
     [InlineData("streams: { 'A\\': { to: U } }", 3, "cannot be stored")]
     [InlineData(Line + "correlations: [[FA, FB, 0.9], [FB, FC, 0.9], [FA, FC, -0.9]]", 13, "cannot all be true")]
     public void A_mistake_is_named_with_its_line(string body, int line, string text)
@@ -46,12 +56,17 @@ public class ModelFileTests
 
     [Fact]
     public void A_misspelt_unit_is_warned_of() =>
-        Assert.Contains("Did you mean 'Sump'?", Model("streams: { A: { to: Sump }, B: { from: Sump }, C: { from: Sunp } }").Warnings.Single().ToString());
+        Assert.Contains(
+            "Did you mean 'Sump'?",
+            Model("streams: { A: { to: Sump }, B: { from: Sump }, C: { from: Sunp } }").Warnings.Single().ToString()
+        );
 
     [Fact]
     public void Anchors_and_merge_keys_share_settings()
     {
-        var sensors = Model("variables: { x: {}, y: {} }\nsensors:\n  A: &meter { measures: x, ci95: 1.96% }\n  B: { <<: *meter, measures: y }").Sensors;
+        var sensors = Model(
+            "variables: { x: {}, y: {} }\nsensors:\n  A: &meter { measures: x, ci95: 1.96% }\n  B: { <<: *meter, measures: y }"
+        ).Sensors;
         Assert.Equal(1, sensors[1].Measures.SoleVariable);
         Near(2, sensors[1].Accuracy.SigmaAt(-200));
     }
@@ -60,7 +75,10 @@ public class ModelFileTests
     public void Deep_nesting_is_refused_and_a_long_sum_is_not()
     {
         const string Start = "variables: { x: {} }\nequations:\n  e: 1 = ";
-        Assert.Contains("nested more than", Assert.Throws<InputException>(() => Model($"{Start}{new string('(', 50_000)}x{new string(')', 50_000)}")).Message);
+        Assert.Contains(
+            "nested more than",
+            Assert.Throws<InputException>(() => Model($"{Start}{new string('(', 50_000)}x{new string(')', 50_000)}")).Message
+        );
         Assert.Throws<InputException>(() => Model($"correlations: {new string('[', 900)}{new string(']', 900)}"));
         Assert.Equal(-49_999, Model(Start + string.Join('+', Enumerable.Repeat('x', 50_000))).Equations[0].Residual.Evaluate([1]));
     }
@@ -69,12 +87,20 @@ public class ModelFileTests
     public void A_damaged_model_gives_findings_and_nothing_worse()
     {
         var text = File.ReadAllText(Workspace.InRepository("tests/cases/vdi2048/model.yaml"));
-        var edit = Gen.Select(Gen.Int[0, text.Length - 40], Gen.Int[0, 6], Gen.String[Gen.Char["{}[]:,&*!|>'\"#%-=^()e0.9 \n\t\\é\0"], 0, 3]);
+        var edit = Gen.Select(
+            Gen.Int[0, text.Length - 40],
+            Gen.Int[0, 6],
+            Gen.String[Gen.Char["{}[]:,&*!|>'\"#%-=^()e0.9 \n\t\\é\0"], 0, 3]
+        );
         ForAll(edit.Array[1, 4], 2000, edits =>
         {
             var damaged = edits.Aggregate(text, (sofar, x) => sofar.Remove(x.Item1, x.Item2).Insert(x.Item1, x.Item3));
             if (Record.Exception(() => ModelFile.Parse(damaged, "model")) is { } failure)
-                Assert.All(Assert.IsType<InputException>(failure).Findings, finding => Assert.True(finding.Line > 0 && finding.Remedy.Length > 0));
+            {
+                Assert.All(Assert.IsType<InputException>(failure).Findings, finding =>
+                    Assert.True(finding.Line > 0 && finding.Remedy.Length > 0)
+                );
+            }
         });
     }
 }

@@ -15,15 +15,16 @@ public class AlarmTrackerTests
     }
 
     [Fact]
-    public void A_fault_shorter_than_a_window_raises_nothing() => Assert.Empty(Run(Model(Line), 60, minute => [100, minute % 20 < 10 ? 110 : 100, 100]));
+    public void A_fault_shorter_than_a_window_raises_nothing() =>
+        Assert.Empty(Run(Model(Line), 60, minute => [100, minute % 20 < 10 ? 110 : 100, 100]));
 
     [Fact]
     public void A_fault_that_flickers_or_goes_out_of_sight_stays_one_alarm() => Assert.Single(Run(Model(Line), 200, minute => minute switch
-    {
-        > 20 and < 60 when minute % 4 == 0 => [100, 100, 100],
-        > 80 and < 140 => [100, null, 100],
-        _ => [100, 110, 100],
-    }));
+                {
+                    > 20 and < 60 when minute % 4 == 0 => [100, 100, 100],
+                    > 80 and < 140 => [100, null, 100],
+                    _ => [100, 110, 100],
+                }));
 
     [Fact]
     public void A_change_in_which_equivalent_is_reported_raises_no_second_alarm()
@@ -39,12 +40,22 @@ public class AlarmTrackerTests
     public void A_fault_that_grows_updates_its_alarm()
     {
         var alarms = Run(Model(Line), 60, minute => [100, minute < 30 ? 110 : 130, 100]);
-        Assert.Equal([(AlarmEvent.Raised, 10), (AlarmEvent.Updated, 30)], alarms.Select(x => (x.Alarm.Event, (int)Math.Round(x.Alarm.Error.Size))));
+        Assert.Equal(
+            [(AlarmEvent.Raised, 10), (AlarmEvent.Updated, 30)],
+            alarms.Select(x => (x.Alarm.Event, (int)Math.Round(x.Alarm.Error.Size)))
+        );
     }
 
     private static List<(int Minute, Alarm Alarm)> Run(Flowsheet flowsheet, int minutes, Func<int, double?[]> readings)
     {
         var tracker = new AlarmTracker();
-        return [.. Enumerable.Range(0, minutes).SelectMany(m => tracker.Advance(flowsheet, Morning.AddMinutes(m), flowsheet.Reconcile(readings(m))).Select(alarm => (m, alarm)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, minutes)
+                .SelectMany(m =>
+                    tracker.Advance(flowsheet, Morning.AddMinutes(m), flowsheet.Reconcile(readings(m))).Select(alarm => (m, alarm))
+                ),
+        ];
     }
 }

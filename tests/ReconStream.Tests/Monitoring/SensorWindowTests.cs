@@ -32,7 +32,10 @@ public class SensorWindowTests
     public void Plain_noise_is_kept_and_its_size_is_found()
     {
         var random = new Random(3);
-        var summaries = Enumerable.Range(0, 200).Select(_ => Feed("sigma: auto", [.. Enumerable.Range(0, 300).Select(_ => 100 + (2 * random.Normal()))])).ToList();
+        var summaries = Enumerable
+            .Range(0, 200)
+            .Select(_ => Feed("sigma: auto", [.. Enumerable.Range(0, 300).Select(_ => 100 + (2 * random.Normal()))]))
+            .ToList();
         Assert.DoesNotContain(summaries, summary => summary.ChangedAt is not null);
         Near(4.0 / 60, summaries.Average(summary => summary.Measurement!.Value.NoiseVariance), 0.05);
     }
@@ -46,7 +49,8 @@ public class SensorWindowTests
     }
 
     [Fact]
-    public void A_sensor_with_no_declared_accuracy_waits_until_its_noise_is_known() => Assert.Equal(SensorState.Learning, Feed("sigma: auto", Zigzag(3)).State);
+    public void A_sensor_with_no_declared_accuracy_waits_until_its_noise_is_known() =>
+        Assert.Equal(SensorState.Learning, Feed("sigma: auto", Zigzag(3)).State);
 
     [Fact]
     public void The_last_value_holds_until_it_is_stale_or_a_reading_is_bad()

@@ -17,7 +17,10 @@ public class PipelineTests
     public async Task Neither_batching_nor_partitions_nor_repeats_change_a_result()
     {
         var flowsheet = ModelFile.Parse(DemoPlant.ModelText(), "demo");
-        List<Reading> readings = [.. Simulator.Run(flowsheet, DemoPlant.Scenario(Morning, seed: 5)).Take(900).SelectMany(instant => instant.Readings)];
+        List<Reading> readings =
+        [
+            .. Simulator.Run(flowsheet, DemoPlant.Scenario(Morning, seed: 5)).Take(900).SelectMany(instant => instant.Readings),
+        ];
         var (intake, random) = (new Intake([flowsheet], new Overrides()), new Random(1));
         var partitions = readings.GroupBy(reading => reading.Tag[^1] % 4).Select(group => new Queue<Reading>(group)).ToList();
         List<JournalEntry> journal = [];
@@ -29,7 +32,10 @@ public class PipelineTests
             journal.AddRange(intake.Flush(sources: 4).SelectMany(entry => Enumerable.Repeat(entry, random.Next(1, 3))));
         }
 
-        var (scattered, ordered) = (await RunAsync([.. journal, new JournalEntry(flowsheet.Name, new EndRecord())]), await RunAsync(flowsheet, readings));
+        var (scattered, ordered) = (
+            await RunAsync([.. journal, new JournalEntry(flowsheet.Name, new EndRecord())]),
+            await RunAsync(flowsheet, readings)
+        );
 
         Assert.Equal(75, ordered.Count);
         Assert.Equal(ordered.Select(Json), scattered.Select(Json));
@@ -55,8 +61,16 @@ public class PipelineTests
     [Fact]
     public async Task Cycles_fall_on_the_grid_and_skip_silence()
     {
-        var results = await RunAsync(Plant, [new("FA", Morning.AddSeconds(20), 1), new("FA", Morning.AddYears(3), 2), new("FA", Morning.AddYears(3).AddSeconds(119), 3)]);
-        DateTime?[] expected = [.. Enumerable.Range(1, 15).Select(minute => Morning.AddMinutes(minute)), Morning.AddYears(3), Morning.AddYears(3).AddMinutes(1)];
+        var results = await RunAsync(
+            Plant,
+            [new("FA", Morning.AddSeconds(20), 1), new("FA", Morning.AddYears(3), 2), new("FA", Morning.AddYears(3).AddSeconds(119), 3)]
+        );
+        DateTime?[] expected =
+        [
+            .. Enumerable.Range(1, 15).Select(minute => Morning.AddMinutes(minute)),
+            Morning.AddYears(3),
+            Morning.AddYears(3).AddMinutes(1),
+        ];
         Assert.Equal(expected, results.Select(result => result.Time));
     }
 
@@ -65,7 +79,10 @@ public class PipelineTests
     {
         // FC is too noisy to see the step, so its window must be cut by the others'.
         var random = new Random(2);
-        var results = await RunAsync(Plant, Steady(40, (tag, second) => (second < 1205 ? 100 : 112) + (random.Normal() * (tag == "FC" ? 5 : 0.1)), seconds: 1));
+        var results = await RunAsync(
+            Plant,
+            Steady(40, (tag, second) => (second < 1205 ? 100 : 112) + (random.Normal() * (tag == "FC" ? 5 : 0.1)), seconds: 1)
+        );
         Assert.All(results.Skip(1), result => Assert.Empty(result.Reconciliation.GrossErrors));
         Near(112, results[21].Reconciliation.Variables[0].Value, absolute: 0.7);
         Assert.Equal([true, false, false, true], ((int[])[20, 21, 30, 31]).Select(minute => results[minute].Units![0].IsSteady));
@@ -74,7 +91,9 @@ public class PipelineTests
     [Fact]
     public async Task A_unit_reports_its_imbalance_as_metered()
     {
-        var result = (await RunAsync(Plant, Steady(1, (tag, _) => tag == "FA" ? 101.5 : tag == "FB" ? 100 : double.NaN)))[^1];
+        var result = (await RunAsync(Plant, Steady(1, (tag, _) => tag == "FA" ? 101.5
+                    : tag == "FB" ? 100
+                    : double.NaN)))[^1];
         Assert.Equal([1.5, null], result.Units!.Select(unit => unit.Imbalance));
         Assert.Equal(SensorState.Bad, result.Reconciliation.Sensors[2].State);
     }
@@ -110,8 +129,10 @@ public class PipelineTests
     {
         using var workspace = new Workspace();
         var results = (await workspace.RunAsync("demo", "--exit", "--format", "json", "--seed", $"{seed}")).Results();
-        Assert.Equal(["raised bias FI-203", "raised leak Refiner", "cleared bias FI-203"],
-            results.SelectMany(result => result["alarms"].Items()).Select(alarm => $"{alarm["event"]} {alarm["kind"]} {alarm["at"]}"));
+        Assert.Equal(
+            ["raised bias FI-203", "raised leak Refiner", "cleared bias FI-203"],
+            results.SelectMany(result => result["alarms"].Items()).Select(alarm => $"{alarm["event"]} {alarm["kind"]} {alarm["at"]}")
+        );
     }
 
     internal static async Task<List<CycleResult>> RunAsync(IEnumerable<JournalEntry> journal)
@@ -123,15 +144,18 @@ public class PipelineTests
         return results;
     }
 
-    internal static Task<List<CycleResult>> RunAsync(Flowsheet flowsheet, IEnumerable<Reading> readings) => RunAsync(Journal(flowsheet, readings));
+    internal static Task<List<CycleResult>> RunAsync(Flowsheet flowsheet, IEnumerable<Reading> readings) =>
+        RunAsync(Journal(flowsheet, readings));
 
-    private static IEnumerable<JournalEntry> Journal(Flowsheet flowsheet, IEnumerable<Reading> readings) => new Intake([flowsheet], new Overrides()).Journal(readings);
+    private static IEnumerable<JournalEntry> Journal(Flowsheet flowsheet, IEnumerable<Reading> readings) =>
+        new Intake([flowsheet], new Overrides()).Journal(readings);
 
-    private static Engine Collecting(List<CycleResult> results) => new(result =>
-    {
-        results.Add(result);
-        return Task.CompletedTask;
-    });
+    private static Engine Collecting(List<CycleResult> results) =>
+        new(result =>
+        {
+            results.Add(result);
+            return Task.CompletedTask;
+        });
 
     private static string Json(CycleResult result) => Encoding.UTF8.GetString(ResultJson.Write(result));
 

@@ -10,7 +10,11 @@ namespace ReconStream.Tests.Pipeline;
 public class StoredFormatTests
 {
     private static readonly List<byte[]> JournalV1 =
-        [.. File.ReadLines(Workspace.InRepository("tests/fixtures/journal-v1.hex")).Where(line => line[0] != '#').Select(Convert.FromHexString)];
+    [
+        .. File.ReadLines(Workspace.InRepository("tests/fixtures/journal-v1.hex"))
+            .Where(line => line[0] != '#')
+            .Select(Convert.FromHexString),
+    ];
 
     [Fact]
     public async Task A_version_1_journal_opens_whole()
@@ -19,30 +23,46 @@ public class StoredFormatTests
         Assert.Equal(new Overrides(Method.Wls, Detection.Mcglr, false, 0.01), Assert.IsType<ModelRecord>(records[0]).Overrides);
         var batch = Assert.IsType<ReadingsRecord>(records[1]);
         Assert.Equal((1, 300, 303), (batch.Source, batch.FirstOffset, batch.LastOffset));
-        Assert.Equal([new("A", Morning, 10), new("B", Morning.AddSeconds(-1), 12), new("A", Morning.AddSeconds(60), double.NaN)], batch.Readings);
+        Assert.Equal(
+            [new("A", Morning, 10), new("B", Morning.AddSeconds(-1), 12), new("A", Morning.AddSeconds(60), double.NaN)],
+            batch.Readings
+        );
         Assert.Equal([(0, Morning), (1, Morning.AddSeconds(60))], Assert.IsType<ProgressRecord>(records[2]).Marks);
         var results = await PipelineTests.RunAsync(records.Select(record => new JournalEntry("plant", record)));
         Assert.Equal([11, 12], results.Select(result => Math.Round(result.Reconciliation.Variables[0].Value!.Value, 9)));
     }
 
     [Fact]
-    public void Records_are_written_as_the_format_says() => Assert.Equal(JournalV1, JournalV1.Select(bytes => JournalFormat.Write(JournalFormat.Read(bytes))));
+    public void Records_are_written_as_the_format_says() =>
+        Assert.Equal(JournalV1, JournalV1.Select(bytes => JournalFormat.Write(JournalFormat.Read(bytes))));
 
     [Fact]
-    public void Readings_survive_the_journal() => ForAll(
-        Gen.Select(Gen.String[Gen.Char["aB é\"\n"], 0, 3], Gen.DateTime, Gen.Double, (tag, time, value) => new Reading(tag, time, value)).Array[0, 40], 200,
-        readings => Assert.Equal(readings, ((ReadingsRecord)JournalFormat.Read(JournalFormat.Write(new ReadingsRecord(0, 0, 0, readings)))).Readings));
+    public void Readings_survive_the_journal() =>
+        ForAll(
+            Gen.Select(Gen.String[Gen.Char["aB é\"\n"], 0, 3], Gen.DateTime, Gen.Double, (tag, time, value) =>
+                new Reading(tag, time, value)
+            ).Array[0, 40],
+            200,
+            readings =>
+                Assert.Equal(
+                    readings,
+                    ((ReadingsRecord)JournalFormat.Read(JournalFormat.Write(new ReadingsRecord(0, 0, 0, readings)))).Readings
+                )
+        );
 
     [Fact]
     public void A_later_version_or_a_cut_record_is_refused()
     {
         Assert.Contains("version is 2", Assert.Throws<InvalidDataException>(() => JournalFormat.Read([2, 4])).Message);
-        Assert.All(JournalV1.SelectMany(bytes => Enumerable.Range(0, bytes.Length).Select(length => bytes[..length])),
-            cut => Assert.Throws<InvalidDataException>(() => JournalFormat.Read(cut)));
+        Assert.All(JournalV1.SelectMany(bytes => Enumerable.Range(0, bytes.Length).Select(length => bytes[..length])), cut =>
+            Assert.Throws<InvalidDataException>(() => JournalFormat.Read(cut))
+        );
     }
 
     [Fact]
-    public void A_version_1_result_becomes_its_points() => Assert.Equal(
-        File.ReadAllLines(Workspace.InRepository("tests/fixtures/result-v1.lines")),
-        ResultPoints.Lines(File.ReadAllBytes(Workspace.InRepository("tests/fixtures/result-v1.json"))));
+    public void A_version_1_result_becomes_its_points() =>
+        Assert.Equal(
+            File.ReadAllLines(Workspace.InRepository("tests/fixtures/result-v1.lines")),
+            ResultPoints.Lines(File.ReadAllBytes(Workspace.InRepository("tests/fixtures/result-v1.json")))
+        );
 }

@@ -25,7 +25,8 @@ internal sealed class ChildProcess : IDisposable
 
     public ConcurrentQueue<string> Errors { get; } = [];
 
-    public static ChildProcess ReconStream(params IEnumerable<string> args) => new("dotnet", [Path.Combine(AppContext.BaseDirectory, "reconstream.dll"), .. args]);
+    public static ChildProcess ReconStream(params IEnumerable<string> args) =>
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "reconstream.dll"), .. args]);
 
     public static bool Succeeds(string program, params string[] args)
     {
@@ -56,16 +57,22 @@ internal sealed class ChildProcess : IDisposable
     public async Task UntilAsync(Func<Task<bool>> condition)
     {
         for (var waited = Stopwatch.StartNew(); !await condition(); await Task.Delay(100))
-            Assert.True(!process.HasExited && waited.Elapsed < TimeSpan.FromMinutes(2), string.Join('\n', Errors.TakeLast(20).Prepend($"{Output.Count} lines of output")));
+        {
+            Assert.True(
+                !process.HasExited && waited.Elapsed < TimeSpan.FromMinutes(2),
+                string.Join('\n', Errors.TakeLast(20).Prepend($"{Output.Count} lines of output"))
+            );
+        }
     }
 
     public Task UntilAsync(Func<bool> condition) => UntilAsync(() => Task.FromResult(condition()));
 
-    public Task UntilListeningAsync(int port) => UntilAsync(async () =>
-    {
-        using var client = new TcpClient();
-        return await Record.ExceptionAsync(() => client.ConnectAsync(IPAddress.Loopback, port)) is null;
-    });
+    public Task UntilListeningAsync(int port) =>
+        UntilAsync(async () =>
+        {
+            using var client = new TcpClient();
+            return await Record.ExceptionAsync(() => client.ConnectAsync(IPAddress.Loopback, port)) is null;
+        });
 
     /// <summary>Asks the process to stop, as a service manager would.</summary>
     /// <returns>Its exit status.</returns>

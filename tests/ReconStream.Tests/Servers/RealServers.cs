@@ -21,7 +21,8 @@ public sealed class RealServers : IAsyncLifetime
     /// <summary>What a client needs to reach this broker.</summary>
     public Dictionary<string, string> KafkaProperties { get; } = [];
 
-    public string[] KafkaOptions => ["--kafka", Kafka, .. KafkaProperties.SelectMany(property => new[] { "-X", $"{property.Key}={property.Value}" })];
+    public string[] KafkaOptions =>
+        ["--kafka", Kafka, .. KafkaProperties.SelectMany(property => new[] { "-X", $"{property.Key}={property.Value}" })];
 
     public string[] InfluxOptions { get; private set; } = [];
 
@@ -52,8 +53,13 @@ public sealed class RealServers : IAsyncLifetime
         return
         [
             .. from series in answer["results"]![0]!["series"]?.Items() ?? []
-               from row in series["values"].Items()
-               select series["columns"].Items().Select(Helpers.Text).Zip(row.AsArray(), KeyValuePair.Create).Concat(series["tags"]?.AsObject() ?? []).ToDictionary(),
+            from row in series["values"].Items()
+            select series["columns"]
+                .Items()
+                .Select(Helpers.Text)
+                .Zip(row.AsArray(), KeyValuePair.Create)
+                .Concat(series["tags"]?.AsObject() ?? [])
+                .ToDictionary(),
         ];
     }
 
@@ -75,14 +81,31 @@ public sealed class RealServers : IAsyncLifetime
 
     private async Task StartContainersAsync()
     {
-        var kafka = new KafkaBuilder("apache/kafka:4.0.0").WithEnvironment("KAFKA_NUM_PARTITIONS", "4").WithCreateParameterModifier(BindToLoopback).Build();
-        var setup = new[] { ("MODE", "setup"), ("USERNAME", "test"), ("PASSWORD", Token), ("ADMIN_TOKEN", Token), ("ORG", "reconstream"), ("BUCKET", "reconstream") };
-        var influx = new ContainerBuilder("influxdb:2.7.11").WithPortBinding(8086, true).WithCreateParameterModifier(BindToLoopback)
+        var kafka = new KafkaBuilder("apache/kafka:4.0.0")
+            .WithEnvironment("KAFKA_NUM_PARTITIONS", "4")
+            .WithCreateParameterModifier(BindToLoopback)
+            .Build();
+        var setup = new[]
+        {
+            ("MODE", "setup"),
+            ("USERNAME", "test"),
+            ("PASSWORD", Token),
+            ("ADMIN_TOKEN", Token),
+            ("ORG", "reconstream"),
+            ("BUCKET", "reconstream"),
+        };
+        var influx = new ContainerBuilder("influxdb:2.7.11")
+            .WithPortBinding(8086, true)
+            .WithCreateParameterModifier(BindToLoopback)
             .WithEnvironment(setup.ToDictionary(x => $"DOCKER_INFLUXDB_INIT_{x.Item1}", x => x.Item2))
-            .WithWaitStrategy(Wait.ForUnixContainer().UntilHttpRequestIsSucceeded(request => request.ForPort(8086).ForPath("/health"))).Build();
+            .WithWaitStrategy(Wait.ForUnixContainer().UntilHttpRequestIsSucceeded(request => request.ForPort(8086).ForPath("/health")))
+            .Build();
         containers.AddRange(kafka, influx);
         await Task.WhenAll(kafka.StartAsync(), influx.StartAsync());
-        (Kafka, http.BaseAddress) = ($"127.0.0.1:{kafka.GetMappedPublicPort(9092)}", new Uri($"http://127.0.0.1:{influx.GetMappedPublicPort(8086)}/"));
+        (Kafka, http.BaseAddress) = (
+            $"127.0.0.1:{kafka.GetMappedPublicPort(9092)}",
+            new Uri($"http://127.0.0.1:{influx.GetMappedPublicPort(8086)}/")
+        );
         http.DefaultRequestHeaders.Authorization = new("Token", Token);
         InfluxOptions = ["--influx", http.BaseAddress.AbsoluteUri, "--influx-token", Token];
     }
@@ -90,37 +113,63 @@ public sealed class RealServers : IAsyncLifetime
     private async Task StartKafkaAsync(string classPath)
     {
         var (keeper, port) = (ChildProcess.FreePort(), ChildProcess.FreePort());
-        var keeperSettings = folder.Write("zookeeper.properties", $"dataDir={folder.PathOf("zookeeper")}\nclientPort={keeper}\nclientPortAddress=127.0.0.1\n");
+        var keeperSettings = folder.Write(
+            "zookeeper.properties",
+            $"dataDir={folder.PathOf("zookeeper")}\nclientPort={keeper}\nclientPortAddress=127.0.0.1\n"
+        );
         await StartAsync(keeper, "java", "-Xmx256m", "-cp", classPath, "org.apache.zookeeper.server.ZooKeeperServerMain", keeperSettings);
-        await StartAsync(port, "java", "-Xmx1g", "-cp", classPath, "kafka.Kafka", folder.Write("kafka.properties", $"""
-            broker.id=0
-            listeners=PLAINTEXT://127.0.0.1:{port}
-            zookeeper.connect=127.0.0.1:{keeper}
-            zookeeper.session.timeout.ms=30000
-            log.dirs={folder.PathOf("kafka")}
-            num.partitions=4
-            offsets.topic.num.partitions=1
-            offsets.topic.replication.factor=1
-            """));
-        (Kafka, KafkaProperties["api.version.request"], KafkaProperties["broker.version.fallback"]) = ($"127.0.0.1:{port}", "false", "0.9.0.1");
+        await StartAsync(
+            port,
+            "java",
+            "-Xmx1g",
+            "-cp",
+            classPath,
+            "kafka.Kafka",
+            folder.Write(
+                "kafka.properties",
+                $"""
+                broker.id=0
+                listeners=PLAINTEXT://127.0.0.1:{port}
+                zookeeper.connect=127.0.0.1:{keeper}
+                zookeeper.session.timeout.ms=30000
+                log.dirs={folder.PathOf("kafka")}
+                num.partitions=4
+                offsets.topic.num.partitions=1
+                offsets.topic.replication.factor=1
+                """
+            )
+        );
+        (Kafka, KafkaProperties["api.version.request"], KafkaProperties["broker.version.fallback"]) = (
+            $"127.0.0.1:{port}",
+            "false",
+            "0.9.0.1"
+        );
     }
 
     private async Task StartInfluxAsync(string influxd)
     {
         var port = ChildProcess.FreePort();
-        await StartAsync(port, influxd, "-config", folder.Write("influxdb.conf", $"""
-            reporting-enabled = false
-            reporting-disabled = true
-            bind-address = "127.0.0.1:{ChildProcess.FreePort()}"
-            [meta]
-            dir = "{folder.PathOf("meta")}"
-            [data]
-            dir = "{folder.PathOf("data")}"
-            wal-dir = "{folder.PathOf("wal")}"
-            [http]
-            bind-address = "127.0.0.1:{port}"
-            log-enabled = false
-            """));
+        await StartAsync(
+            port,
+            influxd,
+            "-config",
+            folder.Write(
+                "influxdb.conf",
+                $"""
+                reporting-enabled = false
+                reporting-disabled = true
+                bind-address = "127.0.0.1:{ChildProcess.FreePort()}"
+                [meta]
+                dir = "{folder.PathOf("meta")}"
+                [data]
+                dir = "{folder.PathOf("data")}"
+                wal-dir = "{folder.PathOf("wal")}"
+                [http]
+                bind-address = "127.0.0.1:{port}"
+                log-enabled = false
+                """
+            )
+        );
         http.BaseAddress = new Uri($"http://127.0.0.1:{port}/");
         InfluxOptions = ["--influx", http.BaseAddress.AbsoluteUri, "--influx-api", "v1"];
     }

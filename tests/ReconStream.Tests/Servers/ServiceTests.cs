@@ -13,13 +13,18 @@ public sealed class ServiceTests(RealServers servers) : IClassFixture<RealServer
     public async Task A_backlog_of_six_hours_reaches_InfluxDB_as_the_file_gives_it()
     {
         servers.Require();
-        var model = workspace.Write("model.yaml", File.ReadAllText(Workspace.InRepository("examples/methanol.yaml")).Replace("flowsheet: methanol", $"flowsheet: {name}"));
+        var model = workspace.Write(
+            "model.yaml",
+            File.ReadAllText(Workspace.InRepository("examples/methanol.yaml")).Replace("flowsheet: methanol", $"flowsheet: {name}")
+        );
         var (file, expected) = await SimulateAsync(model, "6h", "--bias", "FI-203=10%@2h", "--spikes", "0.002", "--moves", "80m");
         await PublishAsync(file, servers.KafkaOptions);
         Assert.Equal(4, Consume(name).DistinctBy(message => message.Partition).Count());
 
         using var service = Start(model, [.. servers.KafkaOptions, .. servers.InfluxOptions]);
-        await service.UntilAsync(async () => (await servers.QueryAsync($"SELECT status FROM cycle WHERE flowsheet = '{name}'")).Count == 360);
+        await service.UntilAsync(async () =>
+            (await servers.QueryAsync($"SELECT status FROM cycle WHERE flowsheet = '{name}'")).Count == 360
+        );
 
         Assert.Equal(0, await service.TerminateAsync());
         Assert.Equal(expected, service.Output);
@@ -69,8 +74,16 @@ public sealed class ServiceTests(RealServers servers) : IClassFixture<RealServer
         await PublishAsync(workspace.Write("first.csv", "time,FA,Other\n2026-01-05T08:00:00Z,5,1\n"), servers.KafkaOptions);
         using (var producer = new ProducerBuilder<Null, string>(Properties()).SetLogHandler((_, _) => { }).Build())
         {
-            foreach (var text in (string[])["FA=5", """[{"tag":"FA","time":"2199-01-01T00:00:00Z","value":5},{"tag":"FA","time":"2026-01-05T08:00:40Z","value":5}]"""])
+            foreach (
+                var text in (string[])
+                    [
+                        "FA=5",
+                        """[{"tag":"FA","time":"2199-01-01T00:00:00Z","value":5},{"tag":"FA","time":"2026-01-05T08:00:40Z","value":5}]""",
+                    ]
+            )
+            {
                 await producer.ProduceAsync(name, new Message<Null, string> { Value = text }, TestContext.Current.CancellationToken);
+            }
         }
 
         using var service = Start(workspace.Write("model.yaml", ModelText(Line)), servers.KafkaOptions);
@@ -101,7 +114,11 @@ public sealed class ServiceTests(RealServers servers) : IClassFixture<RealServer
     public async Task The_default_settings_work_on_todays_protocol()
     {
         using var cluster = new AdminClientBuilder([new("test.mock.num.brokers", "3")]).SetLogHandler((_, _) => { }).Build();
-        string[] options = ["--kafka", string.Join(',', cluster.GetMetadata(TimeSpan.FromSeconds(20)).Brokers.Select(broker => $"{broker.Host}:{broker.Port}"))];
+        string[] options =
+        [
+            "--kafka",
+            string.Join(',', cluster.GetMetadata(TimeSpan.FromSeconds(20)).Brokers.Select(broker => $"{broker.Host}:{broker.Port}")),
+        ];
         var model = workspace.Write("model.yaml", ModelText(Line));
         var (file, expected) = await SimulateAsync(model, "30m");
         await PublishAsync(file, options);
@@ -115,7 +132,10 @@ public sealed class ServiceTests(RealServers servers) : IClassFixture<RealServer
     private IEnumerable<string> DashboardQueries() =>
         from path in Directory.GetFiles(Workspace.InRepository("dashboards"), "*.json")
         let dashboard = JsonNode.Parse(File.ReadAllText(path))!
-        from target in dashboard["panels"].Items().SelectMany(panel => panel["targets"].Items()).Concat(dashboard["templating"]!["list"].Items())
+        from target in dashboard["panels"]
+            .Items()
+            .SelectMany(panel => panel["targets"].Items())
+            .Concat(dashboard["templating"]!["list"].Items())
         select target["query"].Text().Replace("$flowsheet", name).Replace("$timeFilter", "time > '2026-01-05T00:00:00Z'");
 
     private ChildProcess Start(string model, string[] options) =>
@@ -124,7 +144,10 @@ public sealed class ServiceTests(RealServers servers) : IClassFixture<RealServer
     /// <returns>A file of readings, and its results but for the last, which only the end of a file closes.</returns>
     private async Task<(string File, string[] Results)> SimulateAsync(string model, string duration, params string[] options)
     {
-        var file = workspace.Write("readings.csv", (await workspace.RunAsync(["simulate", model, "--start", "2026-01-05T08:00:00Z", "--duration", duration, .. options])).Output);
+        var file = workspace.Write(
+            "readings.csv",
+            (await workspace.RunAsync(["simulate", model, "--start", "2026-01-05T08:00:00Z", "--duration", duration, .. options])).Output
+        );
         return (file, (await workspace.RunAsync("run", model, "--input", file, "--format", "json")).Output.TrimEnd().Split('\n')[..^1]);
     }
 
@@ -138,8 +161,14 @@ public sealed class ServiceTests(RealServers servers) : IClassFixture<RealServer
 
     private List<ConsumeResult<Ignore, string>> Consume(string topic)
     {
-        using var consumer = new ConsumerBuilder<Ignore, string>(new ConsumerConfig(Properties()) { GroupId = name, EnablePartitionEof = true, EnableAutoCommit = false })
-            .SetLogHandler((_, _) => { }).Build();
+        using var consumer = new ConsumerBuilder<Ignore, string>(
+            new ConsumerConfig(Properties())
+            {
+                GroupId = name,
+                EnablePartitionEof = true,
+                EnableAutoCommit = false,
+            }
+        ).SetLogHandler((_, _) => { }).Build();
         consumer.Assign(Enumerable.Range(0, 4).Select(partition => new TopicPartitionOffset(topic, partition, Offset.Beginning)));
         List<ConsumeResult<Ignore, string>> messages = [];
         for (var ended = 0; ended < 4; ended += messages[^1].IsPartitionEOF ? 1 : 0)

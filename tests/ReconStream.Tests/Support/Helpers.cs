@@ -29,10 +29,15 @@ internal static class Helpers
     public static Flowsheet Model(string body) => ModelFile.Parse(ModelText(body), "model.yaml");
 
     public static Reconciliation Reconcile(this Flowsheet flowsheet, params double?[] values) =>
-        new Reconciler(flowsheet).Reconcile([.. values.Select(value => value is { } number ? new Measurement(number) : default(Measurement?))]);
+        new Reconciler(flowsheet).Reconcile([
+            .. values.Select(value => value is { } number ? new Measurement(number) : default(Measurement?)),
+        ]);
 
     public static void Near(double expected, double? actual, double relative = 1e-7, double absolute = 0) =>
-        Assert.True(Math.Abs(expected - (actual ?? double.NaN)) <= (relative * Math.Abs(expected)) + absolute, $"Expected {expected}, got {actual}.");
+        Assert.True(
+            Math.Abs(expected - (actual ?? double.NaN)) <= (relative * Math.Abs(expected)) + absolute,
+            $"Expected {expected}, got {actual}."
+        );
 
     public static double Number(this JsonNode? node) => node!.GetValue<double>();
 

@@ -34,8 +34,13 @@ internal sealed class Workspace : IDisposable
 
     public async Task<Printed> RunAsync(params string[] args)
     {
-        using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
-        var status = await Application.RunAsync(args, new Terminal(output, error, Environment.GetValueOrDefault), TestContext.Current.CancellationToken);
+        using StringWriter output = new() { NewLine = "\n" },
+            error = new() { NewLine = "\n" };
+        var status = await Application.RunAsync(
+            args,
+            new Terminal(output, error, Environment.GetValueOrDefault),
+            TestContext.Current.CancellationToken
+        );
         return new Printed(status, output.ToString(), error.ToString());
     }
 
