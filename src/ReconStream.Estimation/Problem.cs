@@ -50,17 +50,7 @@ internal sealed class Problem
     public IReadOnlyList<Reconciliation> Solve()
     {
         var results = system.IsLinear && system.Sets == 1 && losses is null ? [SolveDirectly()] : SolveByIteration();
-        return losses is null
-            ? results
-            :
-            [
-                .. results.Select(result =>
-                    result with
-                    {
-                        Sensors = [.. result.Sensors.Zip(losses, (s, x) => s with { Distribution = new(x.Loss.Parameters, x.Samples) })],
-                    }
-                ),
-            ];
+        return losses is null ? results : [.. results.Select(WithDistributions)];
     }
 
     /// <summary>The sensors' errors as far as these data show them, in declared sigmas.</summary>
@@ -86,19 +76,7 @@ internal sealed class Problem
     private IReadOnlyList<Reconciliation> SolveByIteration()
     {
         var rawView = Raw.IsOk ? new DataSetViews(structure, observations, system, Raw.Point) : null;
-        var answer =
-            Raw.Status == Status.Infeasible && system.IsLinear ? null
-            : settings.Detect == Detection.None && losses is not null ? Discount()
-            : rawView is not null
-            && losses is null
-            && rawView.Diagnose(settings.Detect, settings.Leaks) is var clean
-            && clean.All(d => d.Faults.Count == 0)
-                ? new Answer(rawView, clean)
-            : settings.Detect == Detection.None ? null
-            : Origins()
-                .Select(origin => Settle(origin, settings.Detect, settings.Leaks, losses))
-                .FirstOrDefault(settled => settled is not null);
-        if (answer is null)
+        if (FindAnswer(rawView) is not { } answer)
         {
             var failure = Raw.IsOk ? failed! : Raw;
             return [.. Enumerable.Range(0, system.Sets).Select(set => Report.Failure(system, observations, set, failure))];
@@ -106,6 +84,27 @@ internal sealed class Problem
 
         Solution = system.ValuesOf(system.Sets - 1, answer.Views.Point);
         return answer.Views.Report(answer.Diagnoses, rawView);
+    }
+
+    /// <param name="rawView">Null if least squares found no solution.</param>
+    private Answer? FindAnswer(DataSetViews? rawView)
+    {
+        if (Raw.Status == Status.Infeasible && system.IsLinear)
+            return null;
+        if (losses is not null && settings.Detect == Detection.None)
+            return Discount();
+        var diagnoses = losses is null ? rawView?.Diagnose(settings.Detect, settings.Leaks) : null;
+        if (diagnoses?.All(diagnosis => diagnosis.Faults.Count == 0) == true)
+            return new Answer(rawView!, diagnoses);
+        if (settings.Detect == Detection.None)
+            return null;
+        return Origins().Select(origin => Settle(origin, settings.Detect, settings.Leaks, losses)).OfType<Answer>().FirstOrDefault();
+    }
+
+    private Reconciliation WithDistributions(Reconciliation result)
+    {
+        var sensors = result.Sensors.Zip(losses!, (sensor, own) => sensor with { Distribution = new(own.Loss.Parameters, own.Samples) });
+        return result with { Sensors = [.. sensors] };
     }
 
     /// <summary>
