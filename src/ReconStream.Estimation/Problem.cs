@@ -8,9 +8,6 @@ namespace ReconStream.Estimation;
 /// <summary>Takes one or more data sets from their readings to their results: solves, diagnoses, compensates and reports.</summary>
 internal sealed class Problem
 {
-    private const int MostRounds = 4;
-    private const int PilotIterations = 8;
-
     private readonly Structure structure;
     private readonly EquationSystem system;
     private readonly ReconcileSettings settings;
@@ -57,7 +54,7 @@ internal sealed class Problem
     public IEnumerable<(int Sensor, double Residual)> Residuals()
     {
         var pilot = Pilot();
-        return pilot.FromAfar(Raw.Point, PilotIterations) is { IsOk: true } outcome
+        return pilot.FromAfar(Raw.Point, RobustFit.PilotIterations) is { IsOk: true } outcome
             ? pilot.Residuals(outcome.Point).Select(x => (x.Sensor, x.Residual * losses![x.Sensor].Spread))
             : [];
     }
@@ -98,7 +95,10 @@ internal sealed class Problem
             return new Answer(rawView!, diagnoses);
         if (settings.Detect == Detection.None)
             return null;
-        return Origins().Select(origin => Settle(origin, settings.Detect, settings.Leaks, losses)).OfType<Answer>().FirstOrDefault();
+        var search = Faults(settings.Detect, settings.Leaks, losses);
+        var answer = system.Sets == 1 ? search.InOneSet(Raw, start) : search.InManySets(Raw, Pilot().FromAfar(Raw.Point, RobustFit.PilotIterations));
+        failed = search.Failure;
+        return answer;
     }
 
     private Reconciliation WithDistributions(Reconciliation result)
@@ -107,70 +107,13 @@ internal sealed class Problem
         return result with { Sensors = [.. sensors] };
     }
 
-    /// <summary>
-    /// Where to look for faults first. Least squares spreads a gross error over every variable, and a nonlinear model's slopes are
-    /// then wrong. The readings themselves are right but for the faulty ones, and shared parameters need a robust fit.
-    /// </summary>
-    private IEnumerable<double[]> Origins()
-    {
-        if (system.Sets > 1 && Pilot().FromAfar(Raw.Point, PilotIterations) is { IsOk: true } robust)
-            yield return robust.Point;
-        if (
-            system.Sets == 1
-            && StartPoint.FromReadings(system, observations, Raw.IsOk ? Raw.Point : start) is var read
-            && new Iterate(system, observations, read).IsDefined
-        )
+    private FaultSearch Faults(Detection detect, bool leaks, IReadOnlyList<SensorLoss>? robust) =>
+        new(structure, observations, detect, leaks)
         {
-            yield return read;
-        }
-
-        if (Raw.IsOk)
-            yield return Raw.Point;
-    }
+            Refine = robust is null ? null : (faulty, point) => new RobustFit(faulty, declared, [.. robust.Select(x => x.Loss)]).FromAfar(point),
+        };
 
     private RobustFit Pilot() => new(system, observations, [.. Enumerable.Repeat(ContaminatedLoss.Fixed, system.Flowsheet.Sensors.Count)]);
-
-    /// <summary>Diagnoses and solves in turn, until the solution's own diagnosis names the faults that it was solved with.</summary>
-    private Answer? Settle(double[] origin, Detection detect, bool leaks, IReadOnlyList<SensorLoss>? robust)
-    {
-        var views = new DataSetViews(structure, observations, system, origin);
-        var diagnoses = views.Diagnose(detect, leaks);
-        for (var round = 1; ; round++)
-        {
-            var faulty = system.With([
-                .. diagnoses.SelectMany((diagnosis, set) => diagnosis.Faults.Select(fault => system.InSet(set, fault.Direction))),
-            ]);
-            double[] from =
-            [
-                .. views.Point.Take(system.Columns.Length),
-                .. diagnoses.SelectMany(d => d.Faults.Zip(d.Reported.Sizes, (fault, size) => fault.Sigma * size)),
-            ];
-            var outcome = (faulty == system ? structure.Search : new Search(faulty)).Solve(observations, from);
-            if (outcome.IsOk && robust is not null)
-                outcome = new RobustFit(faulty, declared, [.. robust.Select(x => x.Loss)]).FromAfar(outcome.Point);
-            if (!outcome.IsOk)
-            {
-                failed = outcome;
-                return null;
-            }
-
-            var solvedWith = diagnoses.Select(diagnosis => diagnosis.Faults.Select(fault => (fault.Kind, fault.Place)).ToList()).ToList();
-            views = new DataSetViews(structure, observations, faulty, outcome.Point, solvedWith);
-            diagnoses = views.Diagnose(detect, leaks);
-            bool IsSettled(int set) => diagnoses[set].Faults.Select(fault => (fault.Kind, fault.Place)).SequenceEqual(solvedWith[set]);
-            if (round == MostRounds || Enumerable.Range(0, system.Sets).All(IsSettled))
-            {
-                return new Answer(
-                    views,
-                    [
-                        .. diagnoses.Select(
-                            (diagnosis, set) => IsSettled(set) ? diagnosis : Diagnosis.Given(diagnosis.Space, solvedWith[set])
-                        ),
-                    ]
-                );
-            }
-        }
-    }
 
     /// <summary>The robust solution alone, with the readings that it discounts as the gross errors.</summary>
     private Answer? Discount()
@@ -182,7 +125,7 @@ internal sealed class Problem
         if (
             system.Sets == 1
             && (!outcome.IsOk || fit.Discounted(outcome.Point, observations).Count > 0)
-            && Origins().Select(origin => Settle(origin, Detection.Best, leaks: false, null)).FirstOrDefault() is { } second
+            && Faults(Detection.Best, leaks: false, null).InOneSet(Raw, start) is { } second
             && fit.From(second.Views.Point[..start.Length]) is var rival
             && fit.Cost(rival) < fit.Cost(outcome) - 1e-6
         )
@@ -228,6 +171,4 @@ internal sealed class Problem
             ? Diagnosis.Given(space, all.Faults.Except(excused).Select(fault => (fault.Kind, fault.Place)))
             : all;
     }
-
-    private sealed record Answer(DataSetViews Views, IReadOnlyList<Diagnosis> Diagnoses);
 }

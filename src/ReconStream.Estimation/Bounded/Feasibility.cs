@@ -41,6 +41,19 @@ internal sealed record Feasibility(double[] Point, double Violation, IReadOnlyLi
         return new Feasibility(point, violation, conflict);
     }
 
+    /// <summary>The same, for one attempt among many: a program that fails counts as a problem that could not be met.</summary>
+    public static Feasibility Attempt(IntervalProblem problem, double[] start, Scales scales)
+    {
+        try
+        {
+            return Find(problem, start, scales);
+        }
+        catch (LinearProgramException)
+        {
+            return new Feasibility(start, double.PositiveInfinity, []);
+        }
+    }
+
     /// <summary>Where a row is highest or lowest; null if there is no end. For a nonlinear model it is a local extreme.</summary>
     /// <param name="feasible">A point to start from.</param>
     /// <returns>The furthest feasible point found, and where the model linearised there puts the extreme. They meet on convergence.</returns>
@@ -66,7 +79,7 @@ internal sealed record Feasibility(double[] Point, double Violation, IReadOnlyLi
                 round == MostLinearisations || Height(predicted) < Height(best) + 1e-6
                     ? null
                     : ((double[])[1, 0.3])
-                        .Select(share => Find(problem, program.After([.. step.Select(d => share * d)]), scales))
+                        .Select(share => Attempt(problem, program.After([.. step.Select(d => share * d)]), scales))
                         .FirstOrDefault(restored => restored.IsFeasible && Height(restored.Point) > Height(best));
             if (better is null)
                 return (best, predicted);

@@ -9,6 +9,9 @@ internal sealed class LinearProgramException(string message) : Exception(message
 /// <summary>An interval problem linearised at a point and scaled, in GLOP.</summary>
 internal sealed class LinearProgram : IDisposable
 {
+    /// <summary>Without presolve, each solve starts from the last one's basis. GLOP's defaults are the fallback.</summary>
+    private const string StrictSettings = "use_preprocessing: false primal_feasibility_tolerance: 1e-10 dual_feasibility_tolerance: 1e-10";
+
     private readonly Solver solver = Solver.CreateSolver("GLOP");
     private readonly IntervalProblem problem;
     private readonly double[] point;
@@ -26,10 +29,7 @@ internal sealed class LinearProgram : IDisposable
         (this.problem, this.point, this.scales) = (problem, point, scales);
         (Values, Jacobian) = problem.System.Evaluate(point);
 
-        // Without presolve, each solve starts from the last one's basis.
-        solver.SetSolverSpecificParametersAsString(
-            "use_preprocessing: false primal_feasibility_tolerance: 1e-10 dual_feasibility_tolerance: 1e-10"
-        );
+        Configure(StrictSettings);
         violation = radius is null ? null : solver.MakeNumVar(0, double.PositiveInfinity, "");
         var reach = radius ?? double.PositiveInfinity;
         steps =
@@ -62,7 +62,7 @@ internal sealed class LinearProgram : IDisposable
     {
         solver.Objective().SetCoefficient(violation, 1);
         solver.Objective().SetMinimization();
-        var status = solver.Solve();
+        var status = Solve();
         return status == Solver.ResultStatus.OPTIMAL
             ? (
                 violation!.SolutionValue(),
@@ -85,7 +85,7 @@ internal sealed class LinearProgram : IDisposable
             );
         }
 
-        return solver.Solve() switch
+        return Solve() switch
         {
             Solver.ResultStatus.OPTIMAL => Step(),
 
@@ -100,6 +100,21 @@ internal sealed class LinearProgram : IDisposable
     public double[] After(double[] step) => problem.Clamp(point.Zip(step, (x, d) => x + d));
 
     public void Dispose() => solver.Dispose();
+
+    /// <summary>A limit on iterations, since one on time would make results depend on the machine.</summary>
+    private void Configure(string settings) =>
+        solver.SetSolverSpecificParametersAsString($"{settings} max_number_of_iterations: {1000 + (50 * problem.Rows.Length)}");
+
+    private Solver.ResultStatus Solve()
+    {
+        var status = solver.Solve();
+        if (status is Solver.ResultStatus.OPTIMAL or Solver.ResultStatus.UNBOUNDED)
+            return status;
+        Configure("");
+        status = solver.Solve();
+        Configure(StrictSettings);
+        return status;
+    }
 
     private double[] Step() => [.. steps.Select((step, j) => step.SolutionValue() * scales.Column[j])];
 

@@ -47,7 +47,7 @@ internal sealed class Releases
             [
                 .. children
                     .Where(child => seen.Add(child.Rows))
-                    .Select(child => (child.Rows, Feasibility.Find(problem.With(child.Rows, Interval.All), child.Start, scales))),
+                    .Select(child => (child.Rows, Feasibility.Attempt(problem.With(child.Rows, Interval.All), child.Start, scales))),
             ];
         }
 

@@ -8,6 +8,9 @@ namespace ReconStream.Estimation.Robust;
 /// <param name="losses">By sensor.</param>
 internal sealed class RobustFit(EquationSystem system, Observations declared, IReadOnlyList<Loss> losses)
 {
+    /// <summary>Enough to tell outliers from the rest.</summary>
+    public const int PilotIterations = 8;
+
     private const int MostIterations = 100;
     private const double HuberCorner = 1;
 
@@ -17,7 +20,7 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
     private readonly Optimiser optimiser = new(system);
 
     /// <summary>The losses are not convex, so the way to them leads through Huber's, which is.</summary>
-    /// <param name="iterations">The most for each of the two stages. A few suffice to tell outliers from the rest.</param>
+    /// <param name="iterations">The most for each of the two stages.</param>
     public Outcome FromAfar(double[] start, int iterations = MostIterations) =>
         From(
             optimiser

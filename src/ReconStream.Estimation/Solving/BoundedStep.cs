@@ -14,7 +14,6 @@ internal sealed class BoundedStep
 {
     public const int UsualSwaps = 15;
 
-    private const double EquationGive = 1e-8;
     private const double Pull = 1e-8;
     private const double Tolerance = 1e-9;
     private const double ToleratedCancellation = 1e9;
@@ -30,6 +29,7 @@ internal sealed class BoundedStep
 
     /// <param name="side">By column: -1 if held at its min, 1 at its max, 0 if free. A first guess on entry, and updated.</param>
     /// <param name="damping">An added pull on every variable, in units of its scale.</param>
+    /// <param name="give">The sigma of each equation, in units of its scale.</param>
     public BoundedStep(
         EquationSystem system,
         Observations observations,
@@ -37,6 +37,7 @@ internal sealed class BoundedStep
         Iterate at,
         int[] side,
         double damping,
+        double give,
         int swaps
     )
     {
@@ -44,7 +45,7 @@ internal sealed class BoundedStep
         variance =
         [
             .. observations
-                .Sigma.Select((sigma, row) => observations.Kinds[row] == RowKind.Exact ? EquationGive * at.Scales.Row[row] : sigma)
+                .Sigma.Select((sigma, row) => observations.Kinds[row] == RowKind.Exact ? give * at.Scales.Row[row] : sigma)
                 .Select(s => s * s),
         ];
         covariance = observations.Covariances;

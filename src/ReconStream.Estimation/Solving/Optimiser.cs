@@ -22,6 +22,8 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
     private const int PlainIterations = 4;
     private const int Patience = 50;
     private const double NothingGained = 1e-7;
+    private const double UsualGive = 1e-8;
+    private const double LeastGive = 1e-14;
     private const double ShortestStep = 1e-9;
 
     private SaddleLayout? layout;
@@ -49,7 +51,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         if (layout?.Suits(observations.Kinds, null, null) != true)
             layout = new SaddleLayout(at.Jacobian, observations.Kinds, system.IsDirect, system.Couplings, null, null);
         int[] side = [.. at.Point.Select((x, j) => layout.IsMeasured[j] && x == system.Columns[j].Min ? -1 : 0)];
-        var (merit, given) = (new Merit(observations), observations);
+        var (merit, given, give) = (new Merit(observations), observations, UsualGive);
         var (damping, iteration, length, before) = (0.0, 0, 1.0, default(double[]));
         while (iteration++ < iterations && damping < 1e6)
         {
@@ -61,22 +63,21 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
                 (at, merit) = (new Iterate(system, observations, at.Point), new Merit(observations));
             }
 
-            var step = new BoundedStep(system, observations, layout, at, side, damping, swaps);
+            var step = new BoundedStep(system, observations, layout, at, side, damping, give, swaps);
             if (!step.Step.All(double.IsFinite))
                 break;
             var full = Move(observations, at, step.Step, 1);
-            if (damping == 0 && step.IsOptimal && full.IsDefined && IsSmall(observations, at, step.Step, tolerance))
+            var isSmall = damping == 0 && step.IsOptimal && full.IsDefined && IsSmall(observations, at, step.Step, tolerance);
+            var worst = full.IsDefined && (isSmall || system.IsLinear || iteration > Patience / 2) ? full.WorstEquation() : null;
+            if (isSmall && worst is null)
+                return Success(observations, full);
+
+            // An equation that the step does not even mean to meet is contradicted, or is outweighed by readings far surer than its scale.
+            if (worst is { } row && Math.Abs(at.Shortfall[row] - at.Jacobian.RowTimes(row, step.Step)) > 0.9 * Math.Abs(full.Shortfall[row]))
             {
-                if (full.WorstEquation() is not { } worst)
-                    return Success(observations, full);
-                if (Math.Abs(at.Shortfall[worst] - at.Jacobian.RowTimes(worst, step.Step)) > 0.99 * Math.Abs(at.Shortfall[worst]))
-                {
-                    return Failure(
-                        Status.Infeasible,
-                        full,
-                        $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds"
-                    );
-                }
+                if (isSmall && give <= LeastGive)
+                    return Failure(Status.Infeasible, full, $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds");
+                give = Math.Max(give / 1000, LeastGive);
             }
 
             // A variable that the data hardly bear on can creep for ever while the fit gains nothing. Its sigma will say so.
