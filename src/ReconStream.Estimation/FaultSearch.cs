@@ -10,7 +10,8 @@ namespace ReconStream.Estimation;
 internal sealed record Answer(DataSetViews Views, IReadOnlyList<Diagnosis> Diagnoses, double SumOfSquares = 0)
 {
     /// <summary>The sum of squares, plus each fault's threshold.</summary>
-    public double Cost => SumOfSquares + Diagnoses.Sum(d => d.Faults.Count * d.Space.Threshold(d.Space.Problem.System.Flowsheet.Settings.Alpha));
+    public double Cost =>
+        SumOfSquares + Diagnoses.Sum(d => d.Faults.Count * d.Space.Threshold(d.Space.Problem.System.Flowsheet.Settings.Alpha));
 }
 
 /// <summary>
@@ -54,7 +55,10 @@ internal sealed class FaultSearch(Structure structure, Observations observations
             return first;
         var trials =
             from row in Suspects(raw, read).Take(Math.Min(isSound ? FewLeftOut : LeaveOutBudget, LeaveOutBudget / start.Length))
-            let fewer = observations with { Kinds = [.. observations.Kinds.Select((kind, other) => other == row ? RowKind.Absent : kind)] }
+            let fewer = observations with
+            {
+                Kinds = [.. observations.Kinds.Select((kind, other) => other == row ? RowKind.Absent : kind)],
+            }
             let outcome = structure.Search.Solve(fewer, StartPoint.Cold(system, fewer, null))
             where outcome.IsOk && new Iterate(system, observations, outcome.Point).IsDefined
             orderby Math.Round(outcome.SumOfSquares / Immaterial)
@@ -87,9 +91,16 @@ internal sealed class FaultSearch(Structure structure, Observations observations
         Answer? best = null;
         for (var round = 0; round < MostRounds; round++)
         {
-            var faulty = system.With([.. diagnoses.SelectMany((diagnosis, set) => diagnosis.Faults.Select(fault => system.InSet(set, fault.Direction)))]);
-            var sizes = diagnoses.SelectMany(diagnosis => diagnosis.Faults.Zip(diagnosis.Reported.Sizes, (fault, size) => fault.Sigma * size));
-            var fit = (faulty == system ? structure.Search : new Search(faulty)).Solve(observations, [.. views.Point.Take(system.Columns.Length), .. sizes]);
+            var faulty = system.With([
+                .. diagnoses.SelectMany((diagnosis, set) => diagnosis.Faults.Select(fault => system.InSet(set, fault.Direction))),
+            ]);
+            var sizes = diagnoses.SelectMany(diagnosis =>
+                diagnosis.Faults.Zip(diagnosis.Reported.Sizes, (fault, size) => fault.Sigma * size)
+            );
+            var fit = (faulty == system ? structure.Search : new Search(faulty)).Solve(
+                observations,
+                [.. views.Point.Take(system.Columns.Length), .. sizes]
+            );
             var outcome = fit.IsOk && Refine is not null ? Refine(faulty, fit.Point) : fit;
             if (!outcome.IsOk)
             {
@@ -100,17 +111,33 @@ internal sealed class FaultSearch(Structure structure, Observations observations
             var solvedWith = diagnoses.Select(diagnosis => diagnosis.Faults.Select(fault => (fault.Kind, fault.Place)).ToList()).ToList();
             views = new DataSetViews(structure, observations, faulty, outcome.Point, solvedWith);
             diagnoses = views.Diagnose(detect, leaks);
-            bool[] settled = [.. diagnoses.Zip(solvedWith, (diagnosis, faults) => diagnosis.Faults.Select(fault => (fault.Kind, fault.Place)).SequenceEqual(faults))];
-            var answer = new Answer(views, [.. diagnoses.Select((diagnosis, set) => settled[set] ? diagnosis : Diagnosis.Given(diagnosis.Space, solvedWith[set]))], fit.SumOfSquares);
+            bool[] settled =
+            [
+                .. diagnoses.Zip(solvedWith, (diagnosis, faults) =>
+                    diagnosis.Faults.Select(fault => (fault.Kind, fault.Place)).SequenceEqual(faults)
+                ),
+            ];
+            var answer = new Answer(
+                views,
+                [.. diagnoses.Select((diagnosis, set) => settled[set] ? diagnosis : Diagnosis.Given(diagnosis.Space, solvedWith[set]))],
+                fit.SumOfSquares
+            );
             if (answer.Diagnoses.Sum(diagnosis => diagnosis.Faults.Count) < solvedWith.Sum(faults => faults.Count))
             {
                 // At this solution the faults depend on one another, so its values rest on an arbitrary split between them.
-                Failure = new Outcome(Status.NotConverged, outcome.Point, "The readings hold gross errors that no solution could separate.");
+                Failure = new Outcome(
+                    Status.NotConverged,
+                    outcome.Point,
+                    "The readings hold gross errors that no solution could separate."
+                );
                 continue;
             }
 
             // A settled answer keeps its near ties and its method's own choice, so it wins unless it is clearly worse.
-            var allowance = sensor is not null ? -Immaterial : settled.All(x => x) ? 10 : 0;
+            var allowance =
+                sensor is not null ? -Immaterial
+                : settled.All(x => x) ? 10
+                : 0;
             best = best is null || answer.Cost < best.Cost + allowance ? answer : best;
             if (settled.All(x => x))
                 break;

@@ -96,7 +96,8 @@ internal sealed class Problem
         if (settings.Detect == Detection.None)
             return null;
         var search = Faults(settings.Detect, settings.Leaks, losses);
-        var answer = system.Sets == 1 ? search.InOneSet(Raw, start) : search.InManySets(Raw, Pilot().FromAfar(Raw.Point, RobustFit.PilotIterations));
+        var answer =
+            system.Sets == 1 ? search.InOneSet(Raw, start) : search.InManySets(Raw, Pilot().FromAfar(Raw.Point, RobustFit.PilotIterations));
         failed = search.Failure;
         return answer;
     }
@@ -110,7 +111,9 @@ internal sealed class Problem
     private FaultSearch Faults(Detection detect, bool leaks, IReadOnlyList<SensorLoss>? robust) =>
         new(structure, observations, detect, leaks)
         {
-            Refine = robust is null ? null : (faulty, point) => new RobustFit(faulty, declared, [.. robust.Select(x => x.Loss)]).FromAfar(point),
+            Refine = robust is null
+                ? null
+                : (faulty, point) => new RobustFit(faulty, declared, [.. robust.Select(x => x.Loss)]).FromAfar(point),
         };
 
     private RobustFit Pilot() => new(system, observations, [.. Enumerable.Repeat(ContaminatedLoss.Fixed, system.Flowsheet.Sensors.Count)]);

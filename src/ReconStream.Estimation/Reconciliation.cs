@@ -37,8 +37,8 @@ public sealed record Reconciliation
     /// <summary>Whether the variables' ranges are exact, as for a linear model; null if there are none.</summary>
     public bool? RangesAreExact { get; init; }
 
-    /// <summary>The faults that would have shown in these data. The absence of any other proves nothing.</summary>
-    public IReadOnlyList<FaultName> Tested { get; init; } = [];
+    /// <summary>The faults that would have shown in these data, and of which no trace is left beside those reported.</summary>
+    public IReadOnlyList<FaultName> RuledOut { get; init; } = [];
 
     /// <summary>Says why each sensor that had no reading had none.</summary>
     public Reconciliation WithStates(IEnumerable<SensorState> states) =>

@@ -115,7 +115,7 @@ internal sealed class Report
             GrossErrors = errors,
             Alternatives = alternatives,
             AlternativesTruncated = diagnosis.IsTruncated,
-            Tested = [.. diagnosis.Space.Faults.Select(diagnosis.Space.NameOf)],
+            RuledOut = [.. diagnosis.Unsupported().Select(diagnosis.Space.NameOf)],
         };
     }
 

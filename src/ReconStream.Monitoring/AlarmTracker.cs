@@ -73,13 +73,13 @@ public sealed class AlarmTracker
     {
         foreach (var (fault, alarm) in standing.ToList())
         {
-            // A fault that could not have shown, as when a meter is silent, is not thereby mended.
+            // A fault that could not have shown, as when a meter is silent, or that fell just short of being named, is not thereby mended.
             var exists =
                 fault.Kind == FaultKind.Bias
                     ? AlarmWording.SensorOf(flowsheet, fault) is not null
                     : fault.Kind == FaultKind.Leak && flowsheet.Settings.Leaks && flowsheet.Units.Any(unit => unit.Name == fault.At);
             alarm.Absent =
-                chosen.Any(error => error.Fault == fault) || (exists && !result.Tested.Contains(fault))
+                chosen.Any(error => error.Fault == fault) || (exists && !result.RuledOut.Contains(fault))
                     ? null
                     : (alarm.Absent?.Since ?? time, (alarm.Absent?.Cycles ?? 0) + 1);
             if (alarm.Absent is { } absence && Lasted(flowsheet, absence, time) && standing.Remove(fault))

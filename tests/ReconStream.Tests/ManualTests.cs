@@ -5,7 +5,8 @@ namespace ReconStream.Tests;
 /// <summary>What the manual shows must work.</summary>
 public class ManualTests
 {
-    public static TheoryData<string> Examples => [.. Directory.GetFiles(Workspace.InRepository("examples")).Select(path => Path.GetFileName(path))];
+    public static TheoryData<string> Examples =>
+        [.. Directory.GetFiles(Workspace.InRepository("examples")).Select(path => Path.GetFileName(path))];
 
     [Fact]
     public async Task The_model_on_the_model_page_is_valid()
@@ -44,11 +45,15 @@ public class ManualTests
         using var workspace = new Workspace();
         var model = Workspace.InRepository($"examples/{name}");
         var data = await workspace.RunAsync("simulate", model, "--duration", "4h", "--moves", "45m", "--spikes", "0.005");
-        var results = (await workspace.RunAsync("run", model, "--input", workspace.Write("data.csv", data.Output), "--format", "json")).Results();
+        var results = (
+            await workspace.RunAsync("run", model, "--input", workspace.Write("data.csv", data.Output), "--format", "json")
+        ).Results();
         Assert.All(results, result => Assert.Equal("ok", result["status"].Text()));
         Assert.Empty(results.SelectMany(result => result["alarms"].Items()));
     }
 
     private static IEnumerable<string> Blocks(string page, string language) =>
-        Regex.Matches(File.ReadAllText(Workspace.InRepository(page)), $"```{language}\n(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value);
+        Regex
+            .Matches(File.ReadAllText(Workspace.InRepository(page)), $"```{language}\n(.*?)```", RegexOptions.Singleline)
+            .Select(match => match.Groups[1].Value);
 }

@@ -50,7 +50,7 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
                 ? Failure(Status.NotConverged, "The bounds can be met, but the search for their centre did not settle.")
                 : result with
                 {
-                    Tested = [.. Enumerable.Range(0, problem.FirstLimit).Where(row => problem.Rows[row] != Interval.All).Select(NameOf)],
+                    RuledOut = [.. Enumerable.Range(0, problem.FirstLimit).Where(row => problem.Rows[row] != Interval.All).Select(NameOf)],
                 };
         }
         catch (LinearProgramException e)
@@ -98,12 +98,15 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
             .ToHashSet();
         var releases = new Releases(problem, closest, scales, row => !balances.Contains(row));
 
+        // As with equivalent sets: an equation is released before a sensor only if the sensor would be wildly out.
+        double Implausibility((int Row, double Excess) release) =>
+            (release.Row < flowsheet.Equations.Count ? 3 : 0) + Math.Log(1 + Math.Pow(release.Excess / (10 * scales.Row[release.Row]), 2));
+
         // A bias is measured minus true, so a truth that must lie above the reading's interval is a negative one.
         List<List<GrossError>> sets =
         [
             .. releases
-                .Sets.OrderBy(set => set.Count(x => x.Row < flowsheet.Equations.Count))
-                .ThenBy(set => Math.Round(set.Sum(x => Math.Abs(x.Excess) / scales.Row[x.Row]), 6))
+                .Sets.OrderBy(set => Math.Round(set.Sum(Implausibility), 6))
                 .Select(set =>
                     set.ConvertAll(x => new GrossError(NameOf(x.Row), x.Row < flowsheet.Equations.Count ? x.Excess : -x.Excess, null))
                 ),

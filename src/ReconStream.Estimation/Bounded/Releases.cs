@@ -82,7 +82,14 @@ internal sealed class Releases
             if (excess != 0)
             {
                 var outside = relaxed.With([row], excess > 0 ? new Interval(own.Max, Value()) : new Interval(Value(), own.Min));
-                point = Feasibility.Extreme(outside, row, -Math.Sign(excess), point, scales)?.Reached ?? point;
+                try
+                {
+                    point = Feasibility.Extreme(outside, row, -Math.Sign(excess), point, scales)?.Reached ?? point;
+                }
+                catch (LinearProgramException)
+                {
+                    // The amount at the point in hand still suffices, though it may not be the least.
+                }
             }
 
             relaxed = relaxed.With([row], new Interval(Math.Min(own.Min, Value()), Math.Max(own.Max, Value())));

@@ -14,6 +14,8 @@ internal sealed class Diagnosis
 
     private readonly List<(Explanation Explanation, bool IsEquivalent, double Likelihood)> rivals = [];
 
+    private readonly EquivalentSets reportedSets;
+
     private Diagnosis(
         FaultSpace space,
         IEnumerable<int> found,
@@ -28,7 +30,7 @@ internal sealed class Diagnosis
         // The degenerate case: where an equivalent set has a fault of no size, the smaller set explains the data as well.
         while (!keep && sets.Reductions(Math.Min(1e-12 * sets.Preferred.Gain, 1e-2)).FirstOrDefault() is { } smaller)
             sets = new EquivalentSets(space, smaller);
-        Reported = sets.Preferred;
+        (Reported, reportedSets) = (sets.Preferred, sets);
         rivals.AddRange(
             sets.All()
                 .Skip(1)
@@ -94,6 +96,9 @@ internal sealed class Diagnosis
             .Where(f => wanted.Contains((space.Faults[f].Kind, space.Faults[f].Place)));
         return new Diagnosis(space, found.Take(Mcglr.MostFaults), _ => [], 0, keep: true);
     }
+
+    /// <summary>The faults that would score under two sigmas beside those reported.</summary>
+    public IEnumerable<Fault> Unsupported() => Space.Faults.Where((_, fault) => reportedSets.Statistic(fault) < 4);
 
     /// <summary>From the point of linearisation to the estimate with the reported faults compensated.</summary>
     public double[] CompensatedStep() =>

@@ -34,6 +34,9 @@ internal sealed class EquivalentSets
     /// <summary>The one to report first. The data cannot choose, so it is the likeliest beforehand.</summary>
     public Explanation Preferred { get; }
 
+    /// <summary>What another fault would explain on top of any of these sets.</summary>
+    public double Statistic(int fault) => span.Statistic(fault);
+
     public bool Contains(int[] faults) => faults.Length == span.Members.Count && faults.All(span.Spans);
 
     /// <summary>All of them, the preferred one first and then by how many faults differ from it. The list can be very long.</summary>

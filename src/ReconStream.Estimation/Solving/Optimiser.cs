@@ -73,10 +73,20 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
                 return Success(observations, full);
 
             // An equation that the step does not even mean to meet is contradicted, or is outweighed by readings far surer than its scale.
-            if (worst is { } row && Math.Abs(at.Shortfall[row] - at.Jacobian.RowTimes(row, step.Step)) > 0.9 * Math.Abs(full.Shortfall[row]))
+            if (
+                worst is { } row
+                && Math.Abs(at.Shortfall[row] - at.Jacobian.RowTimes(row, step.Step)) > 0.9 * Math.Abs(full.Shortfall[row])
+            )
             {
                 if (isSmall && give <= LeastGive)
-                    return Failure(Status.Infeasible, full, $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds");
+                {
+                    return Failure(
+                        Status.Infeasible,
+                        full,
+                        $"No values{(system.IsLinear ? "" : " near the readings")} satisfy the equations and bounds"
+                    );
+                }
+
                 give = Math.Max(give / 1000, LeastGive);
             }
 

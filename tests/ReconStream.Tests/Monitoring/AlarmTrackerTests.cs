@@ -37,6 +37,13 @@ public class AlarmTrackerTests
     }
 
     [Fact]
+    public void A_fault_that_hovers_at_the_threshold_stays_one_alarm()
+    {
+        // The bias has a sigma of 1.22, and is named from about 3.
+        Assert.Single(Run(Model(Line), 200, minute => [100, minute / 30 % 2 == 0 ? 103.5 : 102.7, 100]));
+    }
+
+    [Fact]
     public void A_fault_that_grows_updates_its_alarm()
     {
         var alarms = Run(Model(Line), 60, minute => [100, minute < 30 ? 110 : 130, 100]);
