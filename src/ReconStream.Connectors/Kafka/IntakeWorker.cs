@@ -35,7 +35,8 @@ internal sealed class IntakeWorker(
     private (long Readings, long Rejects) counts;
     private (long Rejects, long Unknown) reported;
 
-    public void Run(CancellationToken stop)
+    /// <param name="abandon">Ends even the work in hand.</param>
+    public void Run(CancellationToken stop, CancellationToken abandon)
     {
         // A changed set of flowsheets starts from the beginning, so that a new one gets its history. The others see only repeats.
         var identity = SHA256.HashData(
@@ -52,10 +53,10 @@ internal sealed class IntakeWorker(
                     Assign(consumer, partitions);
                 var before = positions.ToList();
                 for (var batch = Stopwatch.StartNew(); batch.Elapsed < FlushEvery && consumer.Poll(clients) is { } message;)
-                    Accept(message, outbox, stop);
+                    Accept(message, outbox, abandon);
                 foreach (var (flowsheet, record) in intake.Flush(positions.Count))
-                    outbox.Send(topics.Journal, flowsheet, JournalFormat.Write(record), stop);
-                outbox.Flush(stop);
+                    outbox.Send(topics.Journal, flowsheet, JournalFormat.Write(record), abandon);
+                outbox.Flush(abandon);
                 foreach (var (partition, position) in positions.Index().Where(x => x.Item != before[x.Index]))
                     consumer.Done(new TopicPartitionOffset(topics.Readings, partition, position));
                 if (sinceSummary.Elapsed > SummariseEvery && reported != (counts.Rejects, intake.UnknownReadings))
@@ -79,7 +80,7 @@ internal sealed class IntakeWorker(
         );
     }
 
-    private void Accept(ConsumeResult<byte[]?, byte[]?> message, Outbox outbox, CancellationToken stop)
+    private void Accept(ConsumeResult<byte[]?, byte[]?> message, Outbox outbox, CancellationToken abandon)
     {
         positions[message.Partition] = message.Offset + (message.IsPartitionEOF ? 0 : 1);
         if (message.IsPartitionEOF)
@@ -96,7 +97,7 @@ internal sealed class IntakeWorker(
             return;
         if (counts.Rejects++ == 0)
             log($"A message went to '{topics.Rejects}', as will any other that cannot be read: {reason}");
-        outbox.Send(topics.Rejects, null, Reject(message, reason), stop);
+        outbox.Send(topics.Rejects, null, Reject(message, reason), abandon);
     }
 
     private static byte[] Reject(ConsumeResult<byte[]?, byte[]?> message, string reason) => JsonWriting.Document(1, json =>

@@ -18,13 +18,14 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
     private bool hasSent;
     private long late;
 
-    public void Run(CancellationToken stop)
+    /// <param name="abandon">Ends even the work in hand.</param>
+    public void Run(CancellationToken stop, CancellationToken abandon)
     {
         using var outbox = new Outbox(clients);
         var engine = new Engine(result =>
         {
-            stop.ThrowIfCancellationRequested();
-            Publish(result, outbox, stop);
+            abandon.ThrowIfCancellationRequested();
+            Publish(result, outbox, abandon);
             return Task.CompletedTask;
         });
         using var consumer = clients.Consumer($"{topics.Prefix}.reconcile", builder =>
@@ -51,7 +52,7 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
                 (isPublishing, hasSent) = (message.Offset >= partition.PublishFrom, false);
                 Apply(message, partition, engine);
                 if (hasSent)
-                    outbox.Flush(stop);
+                    outbox.Flush(abandon);
                 if (isPublishing)
                     consumer.Done(new TopicPartitionOffset(message.TopicPartition, message.Offset + 1));
             }
@@ -98,14 +99,14 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
         }
     }
 
-    private void Publish(CycleResult result, Outbox outbox, CancellationToken stop)
+    private void Publish(CycleResult result, Outbox outbox, CancellationToken abandon)
     {
         if (!isPublishing)
             return;
         hasSent = true;
-        outbox.Send(topics.Results, result.Flowsheet.Name, ResultJson.Write(result), stop);
+        outbox.Send(topics.Results, result.Flowsheet.Name, ResultJson.Write(result), abandon);
         foreach (var alarm in result.Alarms ?? [])
-            outbox.Send(topics.Alarms, result.Flowsheet.Name, ResultJson.Write(result, alarm), stop);
+            outbox.Send(topics.Alarms, result.Flowsheet.Name, ResultJson.Write(result, alarm), abandon);
         onResult(result);
     }
 

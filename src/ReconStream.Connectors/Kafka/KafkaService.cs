@@ -10,6 +10,9 @@ namespace ReconStream.Connectors.Kafka;
 /// <summary>What the product does against one Kafka cluster.</summary>
 public sealed class KafkaService(KafkaClients clients, Topics topics, Log log)
 {
+    /// <summary>How long work in hand may take to finish after a stop, so that the next start repeats none of it.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(8);
+
     /// <summary>Runs intake, reconciliation and delivery until stopped, or until one of them fails.</summary>
     /// <exception cref="ServerException">Kafka cannot be used.</exception>
     public async Task RunAsync(
@@ -26,10 +29,12 @@ public sealed class KafkaService(KafkaClients clients, Topics topics, Log log)
             $"Reading '{topics.Readings}' at {clients.Hosts}. Results go to '{topics.Results}'{(influx is null ? "" : $" and to {influx}")}."
         );
         using var either = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        using var abandon = new CancellationTokenSource();
+        using var grace = either.Token.Register(() => abandon.CancelAfter(Grace));
         List<Action<CancellationToken>> workers =
         [
-            new IntakeWorker(clients, topics, flowsheets, overrides, times, log).Run,
-            new JournalWorker(clients, topics, onResult, log).Run,
+            token => new IntakeWorker(clients, topics, flowsheets, overrides, times, log).Run(token, abandon.Token),
+            token => new JournalWorker(clients, topics, onResult, log).Run(token, abandon.Token),
         ];
         if (influx is not null)
             workers.Add(new InfluxWorker(clients, topics, influx, log).Run);
