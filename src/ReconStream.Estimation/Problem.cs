@@ -80,7 +80,10 @@ internal sealed class Problem
         }
 
         Solution = system.ValuesOf(system.Sets - 1, answer.Views.Point);
-        return answer.Views.Report(answer.Diagnoses, rawView);
+
+        // Least squares with no faults is itself the raw solution, and may be a better one than was first found.
+        var isRaw = losses is null && answer.Diagnoses.All(diagnosis => diagnosis.Faults.Count == 0);
+        return answer.Views.Report(answer.Diagnoses, isRaw ? null : rawView);
     }
 
     /// <param name="rawView">Null if least squares found no solution.</param>

@@ -18,6 +18,8 @@ internal sealed class Search(EquationSystem system)
             return Optimiser.Minimise(observations, start);
         var best = From(observations, start, attempt: 0);
         var loose = StartPoint.Unguided(system, observations);
+        if (loose.Count > 0 && !IsConvincing(best, observations, loose.Count) && FromGuesses(observations, start) is { } guided)
+            best = guided.SumOfSquares < best.SumOfSquares ? guided : best;
         for (
             var attempt = 1;
             attempt <= Restarts && system.Columns.Length <= MostColumnsToRestart && !IsConvincing(best, observations, loose.Count);
@@ -38,6 +40,21 @@ internal sealed class Search(EquationSystem system)
     /// <summary>A poor fit may be a local minimum, if the start of some variable was arbitrary.</summary>
     private static bool IsConvincing(Outcome outcome, Observations observations, int arbitrary) =>
         outcome.IsOk && (arbitrary == 0 || outcome.SumOfSquares < 10 + (3 * observations.Kinds.Count(kind => kind == RowKind.Measured)));
+
+    /// <summary>
+    /// Holds the guessed parameters while the unguessed variables find their size, as an activation energy's factor must, and only
+    /// then lets all move.
+    /// </summary>
+    /// <returns>Null if no parameter has a guess, or if the system has faults among its columns.</returns>
+    private Outcome? FromGuesses(Observations observations, double[] start)
+    {
+        var variables = system.Flowsheet.Variables;
+        if (!variables.Any(variable => variable is { IsParameter: true, Guess: not null }))
+            return null;
+        var held = variables.Select(v => v is { IsParameter: true, Guess: { } guess } ? v with { Min = guess, Max = guess } : v);
+        var pinned = new EquationSystem(system.Flowsheet with { Variables = [.. held] }, system.Sets);
+        return pinned.Columns.Length == start.Length ? From(observations, new Search(pinned).From(observations, start, 0).Point, 0) : null;
+    }
 
     private Outcome From(Observations observations, double[] start, int attempt)
     {

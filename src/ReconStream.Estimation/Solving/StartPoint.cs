@@ -127,10 +127,13 @@ internal static class StartPoint
     {
         var (variable, share) = (system.Columns[column], Math.Abs(Generic.Number(column, ~series)) - 1);
         double Other(int salt) => point[system.ColumnsOf(row)[Pick(system.ColumnsOf(row).Length, column + (salt << 20), series)]];
-        var value =
-            series % 2 == 1 && system.ColumnsOf(row).Length > 1
-                ? double.Lerp(Other(1), Other(2), (1.5 * share) - 0.25)
-                : Other(1) * Math.Pow(10, (3 * share) - 1.5);
+        var value = (series % 3) switch
+        {
+            // Between two neighbours, as a temperature is; of a neighbour's order; or near 1, as an exponent is.
+            1 => double.Lerp(Other(1), Other(2), (1.5 * share) - 0.25),
+            2 => Other(1) * Math.Pow(10, (3 * share) - 1.5),
+            _ => Math.Pow(10, (2 * share) - 0.5),
+        };
         return value > variable.Min && value < variable.Max ? value
             : double.IsFinite(variable.Max - variable.Min) ? double.Lerp(variable.Min, variable.Max, share)
             : Guess(variable with { Guess = null }, Math.Abs(value) + share);

@@ -52,6 +52,28 @@ public class ParameterTests
         Near(JoeStudy.TrueUa, results[0].Variables[^1].Value, 1e-6);
     }
 
+    [Theory]
+    [InlineData("", "guess: 3000")]
+    [InlineData("", "guess: 7000")]
+    [InlineData("", "guess: 12000")]
+    [InlineData("guess: 1e8", "guess: 7000")]
+    public void Arrhenius_parameters_are_found_from_a_rough_guess(string factor, string energy)
+    {
+        var flowsheet = Model(
+            $$"""
+            variables: { T: {}, C0: {}, C: {}, k0: { parameter: true, {{factor}} }, E: { parameter: true, {{energy}} } }
+            equations: { reactor: C0 - C = k0 * exp(-E / T) * C }
+            sensors: { T: { measures: T, sigma: 0.5 }, C0: { measures: C0, sigma: 1% }, C: { measures: C, sigma: 1% } }
+            """
+        );
+        var sets = Enumerable
+            .Range(330, 40)
+            .Select(t => new Measurement?[] { new(t), new(2), new(2 / (1 + (1e10 * Math.Exp(-8000.0 / t)))) });
+        var result = JointEstimator.Estimate(flowsheet, [.. sets])[0];
+        Near(1e10, result.Variables[3].Value, 1e-4);
+        Near(8000, result.Variables[4].Value, 1e-5);
+    }
+
     [Fact]
     public void Parameters_that_only_occur_as_a_product_are_not_identified()
     {
