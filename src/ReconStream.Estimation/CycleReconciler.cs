@@ -13,6 +13,7 @@ public sealed class CycleReconciler(Flowsheet flowsheet)
     private const int ResidualsKept = 256;
 
     private readonly int horizon = flowsheet.Variables.Any(variable => variable.IsParameter) ? flowsheet.Settings.Horizon : 1;
+    private readonly long cyclesPerWindow = (long)Math.Ceiling(flowsheet.Settings.Window / flowsheet.Settings.Every);
     private readonly ErrorModel? errors = ErrorModel.For(flowsheet);
     private readonly BoundedReconciler? bounded = BoundedReconciler.For(flowsheet);
     private readonly Queue<double>[] residuals =
@@ -43,17 +44,14 @@ public sealed class CycleReconciler(Flowsheet flowsheet)
         }
 
         (recent, earlier) = (sets, problem.Solution);
-        if (flowsheet.Settings.IsAdaptive)
+        if (flowsheet.Settings.IsAdaptive && ++solved % cyclesPerWindow == 0)
             Learn(sets.Count == 1 ? problem : new Problem(single, [readings], errors!.Losses, earlier));
         return JointEstimator.WithParameterCautions(flowsheet, result);
     }
 
-    /// <summary>Takes residuals only from windows that do not overlap, and fits again whenever there are a quarter more.</summary>
+    /// <summary>Called once a window, so that the residuals do not overlap. It fits again whenever there are a quarter more.</summary>
     private void Learn(Problem problem)
     {
-        var cyclesPerWindow = (long)Math.Ceiling(flowsheet.Settings.Window / flowsheet.Settings.Every);
-        if (++solved % cyclesPerWindow != 0)
-            return;
         foreach (var (sensor, residual) in problem.Residuals())
         {
             residuals[sensor].Enqueue(residual);

@@ -94,9 +94,7 @@ internal sealed class FaultSearch(Structure structure, Observations observations
             var faulty = system.With([
                 .. diagnoses.SelectMany((diagnosis, set) => diagnosis.Faults.Select(fault => system.InSet(set, fault.Direction))),
             ]);
-            var sizes = diagnoses.SelectMany(diagnosis =>
-                diagnosis.Faults.Zip(diagnosis.Reported.Sizes, (fault, size) => fault.Sigma * size)
-            );
+            var sizes = diagnoses.SelectMany(diagnosis => diagnosis.Sizes);
             var fit = (faulty == system ? structure.Search : new Search(faulty)).Solve(
                 observations,
                 [.. views.Point.Take(system.Columns.Length), .. sizes]

@@ -19,7 +19,7 @@ internal sealed class Report
     private readonly GlobalTest globalTest;
     private readonly List<string> cautions = [];
 
-    /// <param name="point">The solution, followed by the sizes of the reported faults if it has them.</param>
+    /// <param name="point">The solution, followed by the sizes of the reported faults.</param>
     /// <param name="raw">The problem at the uncompensated solution, if that is not where the diagnosis was made.</param>
     /// <param name="variances">Those of a larger problem of which this data set is a part.</param>
     /// <param name="watchesBounds">False if the point is not a fit, so that its distance from one says nothing of the bounds.</param>
@@ -85,9 +85,7 @@ internal sealed class Report
         var system = problem.System;
         List<GrossError> errors =
         [
-            .. diagnosis
-                .Reported.GrossErrors(diagnosis.Space)
-                .Select((error, k) => variance.Length + k < point.Length ? error with { Size = point[variance.Length + k] } : error),
+            .. diagnosis.Reported.GrossErrors(diagnosis.Space).Select((error, k) => error with { Size = point[variance.Length + k] }),
         ];
         List<Alternative> alternatives =
         [

@@ -15,7 +15,6 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
 {
     private readonly Dictionary<int, Owned> owned = [];
     private bool isPublishing;
-    private bool hasSent;
     private long late;
 
     /// <param name="abandon">Ends even the work in hand.</param>
@@ -49,10 +48,9 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
                     );
                 }
 
-                (isPublishing, hasSent) = (message.Offset >= partition.PublishFrom, false);
+                isPublishing = message.Offset >= partition.PublishFrom;
                 Apply(message, partition, engine);
-                if (hasSent)
-                    outbox.Flush(abandon);
+                outbox.Flush(abandon);
                 if (isPublishing)
                     consumer.Done(new TopicPartitionOffset(message.TopicPartition, message.Offset + 1));
             }
@@ -103,7 +101,6 @@ internal sealed class JournalWorker(KafkaClients clients, Topics topics, Action<
     {
         if (!isPublishing)
             return;
-        hasSent = true;
         outbox.Send(topics.Results, result.Flowsheet.Name, ResultJson.Write(result), abandon);
         foreach (var alarm in result.Alarms ?? [])
             outbox.Send(topics.Alarms, result.Flowsheet.Name, ResultJson.Write(result, alarm), abandon);

@@ -13,7 +13,7 @@ internal static class Compensation
         double[] point =
         [
             .. problem.At.Point.Zip(diagnosis.CompensatedStep(), (x, step) => x + step),
-            .. faults.Zip(diagnosis.Reported.Sizes, (fault, size) => fault.Sigma * size),
+            .. diagnosis.Sizes,
         ];
 
         // The least-squares estimate is the answer, unless it crosses a bound or equations contradict one another.

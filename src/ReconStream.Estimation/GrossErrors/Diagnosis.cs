@@ -58,6 +58,9 @@ internal sealed class Diagnosis
 
     public IReadOnlyList<Fault> Faults => Array.ConvertAll(Reported.Faults, fault => Space.Faults[fault]);
 
+    /// <summary>Of <see cref="Faults"/>, each in the unit of its reading or flow.</summary>
+    public IEnumerable<double> Sizes => Faults.Zip(Reported.Sizes, (fault, size) => fault.Sigma * size);
+
     /// <summary>Equivalent sets first. If there are too many, those that differ least from the reported one are kept.</summary>
     public IEnumerable<(Explanation Explanation, bool IsEquivalent)> Alternatives =>
         rivals

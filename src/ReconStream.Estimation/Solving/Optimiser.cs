@@ -91,17 +91,9 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
             }
 
             // A variable that the data hardly bear on can creep for ever while the fit gains nothing. Its sigma will say so.
-            if (
-                iteration > Patience
-                && step.IsOptimal
-                && full.IsDefined
-                && Moves(observations, at, step.Step) < NothingGained
-                && full.WorstEquation() is null
-            )
-            {
+            var holds = iteration > Patience && full.IsDefined && worst is null;
+            if (holds && step.IsOptimal && Moves(observations, at, step.Step) < NothingGained)
                 return Success(observations, full);
-            }
-
             var first = iteration > PlainIterations && damping == 0 ? Extrapolation(before!, step.Step, length, at.Scales) : 1;
             (before, (at, length)) = (
                 step.Step,
