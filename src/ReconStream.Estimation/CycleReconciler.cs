@@ -21,32 +21,49 @@ public sealed class CycleReconciler(Flowsheet flowsheet)
         .. flowsheet.Sensors.Where(_ => flowsheet.Settings.IsAdaptive).Select(_ => new Queue<double>()),
     ];
     private readonly Structure single = new(flowsheet, sets: 1);
-    private List<IReadOnlyList<Measurement?>> recent = [];
+    private List<DataSet> recent = [];
     private Structure? joint;
     private double[]? earlier;
     private long solved;
     private long nextFit = ErrorModel.FewestSamples;
 
     /// <param name="readings">By sensor; null where there is none.</param>
-    public Reconciliation Reconcile(IReadOnlyList<Measurement?> readings)
+    public Reconciliation Reconcile(IReadOnlyList<Measurement?> readings) => Accept(Try(new DataSet(readings)));
+
+    /// <summary>Reconciles one reading of the cycle, and remembers nothing.</summary>
+    public Trial Try(DataSet data)
     {
+        if (data.Stopped.Where(flow => flowsheet.Variables[flow].Min > 0).ToHashSet() is { Count: > 0 } held)
+        {
+            var relaxed = flowsheet with
+            {
+                Variables = [.. flowsheet.Variables.Select((variable, v) => held.Contains(v) ? variable with { Min = 0 } : variable)],
+            };
+            return new Trial(new CycleReconciler(relaxed).Try(data).Result, [], null);
+        }
+
         if (bounded is not null)
-            return bounded.Reconcile(readings);
-        List<IReadOnlyList<Measurement?>> sets = [.. recent.TakeLast(horizon - 1), readings];
+            return new Trial(bounded.Reconcile(data), [], null);
+        List<DataSet> sets = [.. recent.TakeLast(horizon - 1), data];
         if (sets.Count > 1 && joint?.System.Sets != sets.Count)
             joint = new Structure(flowsheet, sets.Count, overlapping: true);
         var problem = new Problem(sets.Count > 1 ? joint! : single, sets, errors?.Losses, earlier);
-        var result = problem.Solve()[^1];
-        if (result.Status != Status.Ok)
+        return new Trial(problem.Solve()[^1], sets, problem);
+    }
+
+    /// <summary>Makes a trial the cycle's answer.</summary>
+    public Reconciliation Accept(Trial trial)
+    {
+        if (trial is not { Result.Status: Status.Ok, Problem: { } problem })
         {
             (recent, earlier) = ([], null);
-            return result;
+            return trial.Result;
         }
 
-        (recent, earlier) = (sets, problem.Solution);
+        (recent, earlier) = (horizon > 1 ? trial.Sets : [], single.System.IsLinear ? null : problem.Solution);
         if (flowsheet.Settings.IsAdaptive && ++solved % cyclesPerWindow == 0)
-            Learn(sets.Count == 1 ? problem : new Problem(single, [readings], errors!.Losses, earlier));
-        return JointEstimator.WithParameterCautions(flowsheet, result);
+            Learn(trial.Sets.Count == 1 ? problem : new Problem(single, [trial.Sets[^1]], errors!.Losses, earlier));
+        return JointEstimator.WithParameterCautions(flowsheet, trial.Result);
     }
 
     /// <summary>Called once a window, so that the residuals do not overlap. It fits again whenever there are a quarter more.</summary>
@@ -64,4 +81,16 @@ public sealed class CycleReconciler(Flowsheet flowsheet)
         nextFit += Math.Min(nextFit, ResidualsKept) / 4;
         errors!.Fit(residuals);
     }
+}
+
+/// <summary>A cycle's answer that is not yet final.</summary>
+public sealed class Trial
+{
+    internal Trial(Reconciliation result, List<DataSet> sets, Problem? problem) => (Result, Sets, Problem) = (result, sets, problem);
+
+    public Reconciliation Result { get; }
+
+    internal List<DataSet> Sets { get; }
+
+    internal Problem? Problem { get; }
 }

@@ -75,7 +75,7 @@ internal sealed class FaultSearch(Structure structure, Observations observations
         double Score(int row) => fit?.RowVariance[row] > 0 ? Math.Pow(fit.Multipliers[row], 2) / fit.RowVariance[row] : 0;
         return Enumerable
             .Range(system.SensorRow(0, 0), system.Flowsheet.Sensors.Count)
-            .Where(row => observations.Kinds[row] == RowKind.Measured)
+            .Where((row, sensor) => observations.Kinds[row] == RowKind.Measured && !system.Flowsheet.Sensors[sensor].IsDerived)
             .OrderByDescending(row => (undefined.Contains(system.ColumnsOf(row)[0]), observations.Target[row] == 0, Score(row)));
     }
 

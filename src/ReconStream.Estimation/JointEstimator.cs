@@ -10,10 +10,11 @@ public static class JointEstimator
     /// <summary>A fit changes the residuals that the next one sees, and settles in a few rounds.</summary>
     private const int AdaptationRounds = 3;
 
-    /// <param name="sets">Each by sensor, with null where there is no reading.</param>
+    /// <param name="readings">Each by sensor, with null where there is no reading.</param>
     /// <returns>A result for each set.</returns>
-    public static IReadOnlyList<Reconciliation> Estimate(Flowsheet flowsheet, IReadOnlyList<IReadOnlyList<Measurement?>> sets)
+    public static IReadOnlyList<Reconciliation> Estimate(Flowsheet flowsheet, IReadOnlyList<IReadOnlyList<Measurement?>> readings)
     {
+        List<DataSet> sets = [.. readings.Select(own => new DataSet(own))];
         var (structure, errors) = (new Structure(flowsheet, sets.Count), ErrorModel.For(flowsheet));
         for (var round = 0; round < AdaptationRounds && flowsheet.Settings.IsAdaptive && sets.Count >= ErrorModel.FewestSamples; round++)
         {

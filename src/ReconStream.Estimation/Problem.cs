@@ -20,12 +20,7 @@ internal sealed class Problem
 
     /// <param name="losses">By sensor; null for least squares.</param>
     /// <param name="earlier">One data set's values from an earlier solution.</param>
-    public Problem(
-        Structure structure,
-        IReadOnlyList<IReadOnlyList<Measurement?>> sets,
-        IReadOnlyList<SensorLoss>? losses,
-        double[]? earlier
-    )
+    public Problem(Structure structure, IReadOnlyList<DataSet> sets, IReadOnlyList<SensorLoss>? losses, double[]? earlier)
     {
         (this.structure, this.losses, system, settings) = (structure, losses, structure.System, structure.System.Flowsheet.Settings);
         declared = Observations.From(system, sets);
@@ -42,7 +37,14 @@ internal sealed class Problem
     /// <summary>The last data set's values, once there is an answer.</summary>
     public double[]? Solution { get; private set; }
 
-    private Outcome Raw => raw ??= structure.Search.Solve(observations, start);
+    /// <summary>Whether the variables' guesses are close to the solution.</summary>
+    public bool IsWarm { get; init; }
+
+    private Outcome Raw =>
+        raw ??=
+            IsWarm && structure.Search.Optimiser.Minimise(observations, start, tolerance: 1e-4) is { IsOk: true } near
+                ? near
+                : structure.Search.Solve(observations, start);
 
     public IReadOnlyList<Reconciliation> Solve()
     {
@@ -67,6 +69,7 @@ internal sealed class Problem
             settings.Alpha
         );
         var outcome = Compensation.Solve(diagnosis);
+        Solution = outcome.IsOk ? outcome.Point[..start.Length] : null;
         return outcome.IsOk ? new Report(diagnosis, outcome.Point).Result() : Report.Failure(system, observations, 0, outcome);
     }
 

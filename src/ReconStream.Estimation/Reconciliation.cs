@@ -37,8 +37,11 @@ public sealed record Reconciliation
     /// <summary>Whether the variables' ranges are exact, as for a linear model; null if there are none.</summary>
     public bool? RangesAreExact { get; init; }
 
-    /// <summary>The faults that would have shown in these data, and of which no trace is left beside those reported.</summary>
-    public IReadOnlyList<FaultName> RuledOut { get; init; } = [];
+    /// <summary>
+    /// Every fault that would have shown in these data, with the size that it would have beside those reported. The sigma is null where
+    /// that says nothing, as for a fault that the reported ones stand in for.
+    /// </summary>
+    public IReadOnlyList<GrossError> Residues { get; init; } = [];
 
     /// <summary>Says why each sensor that had no reading had none.</summary>
     public Reconciliation WithStates(IEnumerable<SensorState> states) =>
@@ -59,6 +62,8 @@ public enum Status
 public sealed record GlobalTest(double Statistic, int DegreesOfFreedom, double Threshold)
 {
     public bool Passed => Statistic <= Threshold;
+
+    internal static GlobalTest Of(double statistic, int dof, double alpha) => new(statistic, dof, ChiSquaredLimit.Of(dof, alpha));
 }
 
 public enum VariableClass
@@ -105,6 +110,21 @@ public enum SensorState
 
     /// <summary>It declares no accuracy, and its noise is not yet known.</summary>
     Learning,
+
+    /// <summary>It was noisy, and now repeats one value exactly.</summary>
+    Frozen,
+
+    /// <summary>It reads outside its range, or far beyond its variable's limits.</summary>
+    OutOfRange,
+
+    /// <summary>Its last sample is older than the window, and no longer agrees with the plant.</summary>
+    Outdated,
+
+    /// <summary>Its unit, or the stream that it analyses, has no flow.</summary>
+    Shutdown,
+
+    /// <summary>In a dynamic model, this cycle's reading was edited out.</summary>
+    Outlier,
 }
 
 /// <param name="Reconciled">What the sensor should read; null if that cannot be deduced.</param>
@@ -112,6 +132,9 @@ public readonly record struct SensorEstimate(double? Measured, double? Sigma, do
 {
     /// <summary>What a robust method took its errors to follow; null for least squares.</summary>
     public ErrorDistribution? Distribution { get; init; }
+
+    /// <summary>Whether an error in its reading would show.</summary>
+    internal bool IsChecked { get; init; }
 }
 
 /// <param name="Parameters">By name. A scale is in the sensor's declared sigmas.</param>

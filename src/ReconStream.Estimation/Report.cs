@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using ReconStream.Estimation.GrossErrors;
 using ReconStream.Estimation.Solving;
 using ReconStream.Estimation.Sparse;
@@ -31,7 +30,7 @@ internal sealed class Report
         classes = Classify(problem);
         var strains = watchesBounds ? StrainedBounds() : [];
         var dof = (raw ?? problem).Rank.DegreesOfFreedom + strains.Count;
-        globalTest = new GlobalTest((raw ?? problem).Statistic + strains.Sum(), dof, ChiSquaredLimit(dof, flowsheet.Settings.Alpha));
+        globalTest = GlobalTest.Of((raw ?? problem).Statistic + strains.Sum(), dof, flowsheet.Settings.Alpha);
         if (diagnosis.Reported.Faults.Length >= Mcglr.MostFaults)
         {
             cautions.Add($"The search stopped at {Mcglr.MostFaults} gross errors. Check the model, its units and its accuracies.");
@@ -107,13 +106,16 @@ internal sealed class Report
                             system.SensorRow(0, s),
                             Reconciled(sensor, system.SensorRow(0, s)),
                             states.GetValueOrDefault(new(FaultKind.Bias, sensor.Tag))
-                        )
+                        ) with
+                        {
+                            IsChecked = problem.Rank.IsChecked[system.SensorRow(0, s)],
+                        }
                 ),
             ],
             GrossErrors = errors,
             Alternatives = alternatives,
             AlternativesTruncated = diagnosis.IsTruncated,
-            RuledOut = [.. diagnosis.Unsupported().Select(diagnosis.Space.NameOf)],
+            Residues = [.. diagnosis.Residues()],
         };
     }
 
@@ -122,24 +124,10 @@ internal sealed class Report
             ? new SensorEstimate(null, null, reconciled, SensorState.Missing)
             : new SensorEstimate(observations.Target[row], observations.Sigma[row], reconciled, state);
 
-    /// <summary>The value that a chi-squared variable exceeds with probability alpha.</summary>
-    private static double ChiSquaredLimit(int dof, double alpha)
-    {
-        if (dof == 0)
-            return 0;
-        var (low, high) = (0.0, dof + (20 * Math.Sqrt(2.0 * dof)) + 100);
-        for (var halving = 0; halving < 52; halving++)
-        {
-            var middle = (low + high) / 2;
-            (low, high) = SpecialFunctions.GammaUpperRegularized(dof / 2.0, middle / 2) > alpha ? (middle, high) : (low, middle);
-        }
-
-        return high;
-    }
-
     private bool LeavesTooMuch() =>
         problem.Rank.DegreesOfFreedom - diagnosis.Reported.Faults.Length is > 0 and var left
-        && problem.Statistic - diagnosis.Reported.Gain > ChiSquaredLimit(left, flowsheet.Settings.Alpha / 100) + (1e-9 * problem.Statistic);
+        && problem.Statistic - diagnosis.Reported.Gain
+            > ChiSquaredLimit.Of(left, flowsheet.Settings.Alpha / 100) + (1e-9 * problem.Statistic);
 
     private VariableEstimate Variable(int column) =>
         classes[column] == VariableClass.Unobservable

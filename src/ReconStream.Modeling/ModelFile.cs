@@ -45,9 +45,12 @@ public static partial class ModelFile
 
         var file = new Fields(root, "the model", Keys, findings);
         var name = ReadHeader(file, findings);
+        var timeUnit = file.Read<TimeSpan>("time_unit", "s, min, h or d", "Choose one of them.", text =>
+            Literals.TryDuration("1" + text, out var unit) ? unit : null
+        ) ?? TimeSpan.FromSeconds(1);
         var topology = new TopologyReader(file, findings);
         var variables = new VariableReader(file, topology, findings);
-        var compiler = new FormulaCompiler(variables.Index, variables.Constants, findings);
+        var compiler = new FormulaCompiler(variables, findings);
         var equations = EquationReader.Read(file["equations"], compiler, findings);
         var sensors = new SensorReader(file, compiler, findings);
         var settings = (overrides ?? new Overrides()).ApplyTo(ReadSettings(file["reconcile"], findings));
@@ -64,11 +67,14 @@ public static partial class ModelFile
         }
 
         var labelled = MeasurementUnits.Resolve(variables.Variables, sensors.Sensors, topology, findings);
+        MeasurementUnits.ResolveTanks(labelled, topology, timeUnit, file["time_unit"]?.Line, findings);
         if (labelled.Count == 0 && findings.Count == 0)
             findings.Add(root.Line, "the model has nothing to reconcile", "Add 'streams' or 'variables'.");
         findings.ThrowIfAny();
-        return new Flowsheet
+        var flowsheet = new Flowsheet
         {
+            TimeUnit = timeUnit,
+            IsDynamic = variables.DerivativeLines.Count > 0,
             Name = name,
             Text = text,
             Components = topology.Components,
@@ -81,6 +87,10 @@ public static partial class ModelFile
             Settings = settings,
             Warnings = findings.Warnings,
         };
+        if (flowsheet.IsDynamic)
+            CheckDynamics(flowsheet, variables.DerivativeLines, findings);
+        findings.ThrowIfAny();
+        return flowsheet;
     }
 
     /// <summary>Refuses a name that could not be a tag in InfluxDB or a line in a table.</summary>
@@ -96,6 +106,20 @@ public static partial class ModelFile
         }
     }
 
+    private static void CheckDynamics(Flowsheet flowsheet, Dictionary<int, int> lines, Findings findings)
+    {
+        if (flowsheet.Settings.Method == Method.Bounded)
+            findings.Add(lines.Values.Min(), "the bounded method cannot follow der()", "Choose another method.");
+        foreach (var rate in new Causality(flowsheet).Undetermined.Where(lines.ContainsKey))
+        {
+            findings.Add(
+                lines[rate],
+                $"no equation is left to determine {Quote(flowsheet.Variables[rate].Name)}",
+                "Give each der() an equation of its own."
+            );
+        }
+    }
+
     private static string ReadHeader(Fields file, Findings findings)
     {
         if (file["version"] is null && file.IsClean)
@@ -103,9 +127,7 @@ public static partial class ModelFile
         file.Read<int>("version", $"{Version}", "A later version needs a later ReconStream.", text =>
             Literals.TryNumber(text, out var version) && version == Version ? Version : null
         );
-        file.Read<TimeSpan>("time_unit", "s, min, h or d", "Choose one of them.", text =>
-            Literals.TryDuration("1" + text, out var unit) ? unit : null
-        );
+
         var name = file.Text("flowsheet");
         if (name is not null)
             CheckName(name, file["flowsheet"]!.Line, findings);

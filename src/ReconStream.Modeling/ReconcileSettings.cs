@@ -49,7 +49,7 @@ public sealed record ReconcileSettings
     /// <summary>Whether the bounded method also gives a box of independent intervals.</summary>
     public bool InnerBox { get; init; }
 
-    /// <summary>How many cycles share their parameters.</summary>
+    /// <summary>How many cycles are fitted together: to differential equations, or to share their parameters.</summary>
     public int Horizon { get; init; } = 10;
 
     public static bool IsValidAlpha(double alpha) => alpha is >= 1e-12 and < 1;

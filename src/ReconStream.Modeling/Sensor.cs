@@ -15,8 +15,25 @@ public sealed record Sensor(string Tag, Formula Measures, Accuracy Accuracy)
     /// <summary>Null to follow the flowsheet's setting.</summary>
     public TimeSpan? StaleAfter { get; init; }
 
+    /// <summary>Null if it is not declared.</summary>
+    public InstrumentRange? Range { get; init; }
+
+    /// <summary>True for a reading that stands in no model file, such as a level's slope. It cannot be named as biased.</summary>
+    public bool IsDerived { get; init; }
+
     /// <summary>The line of the model file that declares it.</summary>
     public int Line { get; init; }
+
+    /// <summary>One whose every reading brings its own variance.</summary>
+    public static Sensor Derived(string name, Formula measures) =>
+        new(name, measures, new Accuracy(AccuracyKind.Auto, default)) { IsDerived = true };
+}
+
+/// <summary>The span within which an instrument works.</summary>
+public sealed record InstrumentRange(double Min, double Max)
+{
+    /// <summary>A transmitter that is driven past its span stays at the top of it. The bottom, or just under, is often an ordinary reading.</summary>
+    public bool Excludes(double reading) => reading >= Max || reading < Min - (0.02 * (Max - Min));
 }
 
 public enum Sampling

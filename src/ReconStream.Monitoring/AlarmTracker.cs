@@ -13,13 +13,17 @@ public sealed class AlarmTracker
 {
     private const int FewestCycles = 3;
 
+    /// <summary>A unit that never settles would hide a fault for ever, so one that outlasts this many windows of transient is raised.</summary>
+    private const int Patience = 3;
+
     private readonly OrderedDictionary<FaultName, Standing> standing = [];
     private Dictionary<FaultName, (DateTime Since, int Cycles)> seen = [];
     private DateTime previousCycle;
 
     /// <returns>The alarms that changed in this cycle.</returns>
-    public IReadOnlyList<Alarm> Advance(Flowsheet flowsheet, DateTime time, Reconciliation result)
+    public IReadOnlyList<Alarm> Advance(Flowsheet flowsheet, DateTime time, CycleAnswer answer)
     {
+        var result = answer.Reconciliation;
         if (result.Status != Status.Ok && result.GrossErrors.Count == 0)
             return [];
         List<IReadOnlyList<GrossError>> explanations =
@@ -27,7 +31,12 @@ public sealed class AlarmTracker
             result.GrossErrors,
             .. result.Alternatives.Select(alternative => alternative.GrossErrors),
         ];
-        var isGap = time - previousCycle > flowsheet.Settings.Window + flowsheet.Settings.Every;
+        var isGap = time - previousCycle > flowsheet.Overlap + flowsheet.Settings.Every;
+
+        // What only a laboratory's sample can show is out of sight until the next, which then adds to the evidence.
+        var paused = result.Sensors.Any(sensor => sensor.State == SensorState.Outdated)
+            ? seen.Where(run => result.Residues.All(x => x.Fault != run.Key)).ToList()
+            : [];
         seen = explanations
             .SelectMany(errors => errors)
             .Select(error => error.Fault)
@@ -36,6 +45,7 @@ public sealed class AlarmTracker
                 fault => fault,
                 fault => !isGap && seen.TryGetValue(fault, out var run) ? (run.Since, run.Cycles + 1) : (time, 1)
             );
+        paused.ForEach(run => seen.TryAdd(run.Key, run.Value));
         previousCycle = time;
 
         // Of explanations that the data cannot separate, the one that needs the fewest changes to the alarms is kept.
@@ -43,7 +53,7 @@ public sealed class AlarmTracker
         List<Alarm> changes = [.. Clear(flowsheet, time, result, chosen)];
         foreach (var error in chosen)
         {
-            if (Observe(flowsheet, time, error) is not { } change)
+            if (Observe(flowsheet, time, error, answer.Unsettled.Contains(error.Fault)) is not { } change)
                 continue;
             var alarm = standing[error.Fault];
             var rivals = explanations
@@ -66,8 +76,12 @@ public sealed class AlarmTracker
     private static Alarm Describe(Flowsheet flowsheet, Standing alarm, AlarmEvent change, string message) =>
         new(alarm.Id, change, alarm.Error, alarm.Since, AlarmWording.SensorOf(flowsheet, alarm.Error.Fault)?.Asset, message);
 
+    /// <summary>Whether an estimate is within two sigmas of nothing, and not of the size that the fault had.</summary>
+    private static bool RulesOut(GrossError residue, double size) =>
+        residue.Sigma is not { } sigma || (Math.Abs(residue.Size) < 2 * sigma && Math.Abs(size - residue.Size) > 1.5 * sigma);
+
     private static bool Lasted(Flowsheet flowsheet, (DateTime Since, int Cycles) run, DateTime time) =>
-        time - run.Since >= flowsheet.Settings.Window && run.Cycles >= FewestCycles;
+        time - run.Since >= flowsheet.Overlap && run.Cycles >= FewestCycles;
 
     private IEnumerable<Alarm> Clear(Flowsheet flowsheet, DateTime time, Reconciliation result, IReadOnlyList<GrossError> chosen)
     {
@@ -79,7 +93,8 @@ public sealed class AlarmTracker
                     ? AlarmWording.SensorOf(flowsheet, fault) is not null
                     : fault.Kind == FaultKind.Leak && flowsheet.Settings.Leaks && flowsheet.Units.Any(unit => unit.Name == fault.At);
             alarm.Absent =
-                chosen.Any(error => error.Fault == fault) || (exists && !result.RuledOut.Contains(fault))
+                chosen.Any(error => error.Fault == fault)
+                || (exists && !result.Residues.Any(x => x.Fault == fault && RulesOut(x, alarm.AnnouncedSize)))
                     ? null
                     : (alarm.Absent?.Since ?? time, (alarm.Absent?.Cycles ?? 0) + 1);
             if (alarm.Absent is { } absence && Lasted(flowsheet, absence, time) && standing.Remove(fault))
@@ -87,7 +102,7 @@ public sealed class AlarmTracker
         }
     }
 
-    private AlarmEvent? Observe(Flowsheet flowsheet, DateTime time, GrossError error)
+    private AlarmEvent? Observe(Flowsheet flowsheet, DateTime time, GrossError error, bool isUnsettled)
     {
         if (standing.TryGetValue(error.Fault, out var alarm))
         {
@@ -99,8 +114,15 @@ public sealed class AlarmTracker
 
         // A fault that was seen beside an alarm now fading may be another name for it, and waits until that one is settled.
         var run = seen[error.Fault];
-        if (!Lasted(flowsheet, run, time) || standing.Values.Any(other => other.Absent?.Since > run.Since))
+        if (
+            !Lasted(flowsheet, run, time)
+            || (isUnsettled && time - run.Since < Patience * flowsheet.Overlap)
+            || standing.Values.Any(other => other.Absent?.Since > run.Since)
+        )
+        {
             return null;
+        }
+
         var hash = SHA256.HashData(Encoding.UTF8.GetBytes($"{flowsheet.Name}\n{error.Fault.Kind}\n{error.Fault.At}\n{time.Ticks}"));
         standing[error.Fault] = new Standing(Convert.ToHexStringLower(hash, 0, 10), run.Since)
         {

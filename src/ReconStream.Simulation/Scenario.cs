@@ -15,6 +15,15 @@ public sealed record Scenario(DateTime Start, TimeSpan Interval, int Seed)
     /// <summary>The time between changes of the plant's rate; null for none.</summary>
     public TimeSpan? Moves { get; init; }
 
+    /// <summary>Each sensor has a lasting calibration error of up to this many declared sigmas.</summary>
+    public double Offsets { get; init; }
+
+    /// <summary>How far, in declared sigmas, a sensor that is sampled by exception must move to be sent.</summary>
+    public double Deadband { get; init; } = 1;
+
+    /// <summary>The periods in which nothing flows, counted from the start.</summary>
+    public IReadOnlyList<(TimeSpan From, TimeSpan Until)> Shutdowns { get; init; } = [];
+
     public IReadOnlyList<InjectedFault> Faults { get; init; } = [];
 
     public IReadOnlyList<Drift> Drifts { get; init; } = [];

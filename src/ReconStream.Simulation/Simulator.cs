@@ -2,7 +2,6 @@ using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Random;
 using ReconStream.Estimation;
-using ReconStream.Estimation.Design;
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
 
@@ -11,37 +10,32 @@ namespace ReconStream.Simulation;
 /// <summary>One instant of a simulation: the true value of every variable, and what every sensor read.</summary>
 public sealed record Instant(DateTime Time, IReadOnlyList<double> Truth, IReadOnlyList<Reading> Readings);
 
-/// <summary>Runs any flowsheet through a scenario, from one steady state to the next.</summary>
+/// <summary>Runs any flowsheet through a scenario, and reads it with its sensors.</summary>
 public static class Simulator
 {
     /// <summary>The relative noise of a sensor that declares no accuracy.</summary>
     private const double UndeclaredNoise = 0.01;
 
-    private const double LargestRateChange = 0.15;
     private const double SmallestSpike = 8;
 
     /// <summary>An endless sequence, the same for the same seed.</summary>
-    /// <exception cref="NoOperatingPointException">The model cannot be satisfied, or not with a leak that large.</exception>
+    /// <exception cref="Estimation.Design.NoOperatingPointException">The model cannot be satisfied, or not with a leak that large.</exception>
     public static IEnumerable<Instant> Run(Flowsheet flowsheet, Scenario scenario)
     {
         var random = new MersenneTwister(scenario.Seed, threadSafe: false);
-        var points = new OperatingPoints(flowsheet);
+        var plant = new TrueState(flowsheet, scenario, random);
         var groups = CorrelatedGroup
             .Split(flowsheet.Correlations, flowsheet.Sensors.Count)
             .Select(g => (g.Members, g.Matrix().Cholesky().Factor))
             .ToList();
         var biases = scenario.Faults.Where(f => f.Fault.Kind == FaultKind.Bias).ToLookup(f => f.Fault.At);
-        var (targets, truth, move) = (points.Nominal, points.Nominal.ToArray(), 0L);
-        List<(int, double)> leaks = [];
+        var (sent, calibration) = (new Sample?[flowsheet.Sensors.Count], new MersenneTwister(~scenario.Seed, threadSafe: false));
+        double[] offsets = [.. flowsheet.Sensors.Select(_ => scenario.Offsets * ((2 * calibration.NextDouble()) - 1))];
         for (var elapsed = TimeSpan.Zero; ; elapsed += scenario.Interval)
         {
-            var (moveNow, leaksNow) = (elapsed.Ticks / scenario.Moves?.Ticks ?? 0, Leaks(flowsheet, scenario, points.Nominal, elapsed));
-            if (moveNow != move)
-                targets = AtAnotherRate(flowsheet, points.Nominal, random);
-            if (moveNow != move || !leaksNow.SequenceEqual(leaks) || scenario.Drifts.Any(drift => elapsed < drift.Over + scenario.Interval))
-                (truth, move, leaks) = (points.Near(Drifted(targets, scenario, elapsed), leaksNow), moveNow, leaksNow);
+            var truth = plant.At(elapsed);
             var errors = Errors(flowsheet.Sensors.Count, groups, random);
-            var (time, readings) = (scenario.Start + elapsed, new Reading[errors.Length]);
+            var (time, readings) = (scenario.Start + elapsed, new List<Reading>(errors.Length));
             foreach (var (s, sensor) in flowsheet.Sensors.Index())
             {
                 var value = sensor.Measures.Evaluate(truth);
@@ -53,7 +47,21 @@ public static class Simulator
                 var spike =
                     random.NextDouble() < scenario.Spikes ? Math.CopySign(SmallestSpike * (1 + (2 * random.NextDouble())), error) : 0;
                 var bias = biases[sensor.Tag].Where(fault => fault.IsActive(elapsed)).Sum(fault => fault.Size.At(value));
-                readings[s] = new Reading(sensor.Tag, time, value + bias + (scenario.Noise * error) + (sigma * spike));
+                var sample = new Sample(time, value + bias + (scenario.Noise * error) + (sigma * (spike + offsets[s])));
+
+                // A historian that compresses sends a value when it has left the deadband, and often enough to keep it from going stale.
+                if (
+                    sensor.Sampling == Sampling.Exception
+                    && sent[s] is { } last
+                    && Math.Abs(sample.Value - last.Value) <= scenario.Deadband * sigma
+                    && time - last.Time < (sensor.StaleAfter ?? flowsheet.Settings.StaleAfter) / 2
+                )
+                {
+                    continue;
+                }
+
+                sent[s] = sample;
+                readings.Add(new Reading(sensor.Tag, time, sample.Value));
             }
 
             yield return new Instant(time, truth, readings);
@@ -86,36 +94,4 @@ public static class Simulator
 
         return errors;
     }
-
-    private static double[] AtAnotherRate(Flowsheet flowsheet, IReadOnlyList<double> nominal, Random random)
-    {
-        var rate = 1 + (LargestRateChange * ((2 * random.NextDouble()) - 1));
-        var targets = nominal.ToArray();
-        var inputs = Enumerable.Range(0, targets.Length).Where(v => flowsheet.Variables[v].IsInput).ToList();
-        var moving =
-            flowsheet.Streams.Count + inputs.Count > 0
-                ? flowsheet.Streams.Select(stream => stream.Flow)
-                : Enumerable.Range(0, targets.Length).Where(v => !flowsheet.Variables[v].IsParameter);
-        foreach (var variable in moving)
-            targets[variable] *= rate * (1 + (0.02 * ((2 * random.NextDouble()) - 1)));
-        inputs.ForEach(variable => targets[variable] *= 1 + (0.05 * ((2 * random.NextDouble()) - 1)));
-        return targets;
-    }
-
-    private static double[] Drifted(IEnumerable<double> undrifted, Scenario scenario, TimeSpan elapsed)
-    {
-        var targets = undrifted.ToArray();
-        foreach (var (variable, change, over) in scenario.Drifts)
-            targets[variable] += change.At(targets[variable]) * Math.Min(elapsed / over, 1);
-        return targets;
-    }
-
-    private static List<(int, double)> Leaks(Flowsheet flowsheet, Scenario scenario, IReadOnlyList<double> nominal, TimeSpan elapsed) =>
-        [
-            .. from fault in scenario.Faults
-            where fault.Fault.Kind == FaultKind.Leak && fault.IsActive(elapsed)
-            from unit in flowsheet.Units.Index()
-            where unit.Item.Name == fault.Fault.At
-            select (unit.Index, fault.Size.At(unit.Item.Inflows.Sum(stream => nominal[flowsheet.Streams[stream].Flow]))),
-        ];
 }

@@ -44,7 +44,9 @@ public class ManualTests
     {
         using var workspace = new Workspace();
         var model = Workspace.InRepository($"examples/{name}");
-        var data = await workspace.RunAsync("simulate", model, "--duration", "4h", "--moves", "45m", "--spikes", "0.005");
+        string[] pace =
+            name == "cstr.yaml" ? ["--duration", "5m", "--moves", "90s", "--interval", "2s"] : ["--duration", "4h", "--moves", "45m"];
+        var data = await workspace.RunAsync(["simulate", model, "--spikes", "0.005", .. pace]);
         var results = (
             await workspace.RunAsync("run", model, "--input", workspace.Write("data.csv", data.Output), "--format", "json")
         ).Results();

@@ -6,7 +6,7 @@ using ReconStream.Modeling.Input;
 namespace ReconStream.Cli.Commands;
 
 /// <summary>The readings of one time, by sensor, with the reason for each that is lacking.</summary>
-internal sealed record DataSet(DateTime? Time, Measurement?[] Measurements, SensorState[] States);
+internal sealed record TimedSet(DateTime? Time, Measurement?[] Measurements, SensorState[] States);
 
 /// <summary>A command's MODEL, and its DATA taken one time at a time.</summary>
 internal sealed class DataSets
@@ -28,6 +28,13 @@ internal sealed class DataSets
                     "Give it a number, or use 'run --input'."
                 )),
         ];
+        if (Flowsheet.Variables.Any(variable => variable.RateOf is not null))
+        {
+            invocation.Log(
+                $"{path}: one time alone does not show how fast tanks and states change, so their balances check nothing. 'run --input' uses them."
+            );
+        }
+
         file =
             findings.Count > 0
                 ? throw new InputException(findings)
@@ -36,12 +43,12 @@ internal sealed class DataSets
 
     public Flowsheet Flowsheet { get; }
 
-    public IEnumerable<DataSet> Sets()
+    public IEnumerable<TimedSet> Sets()
     {
         var places = Flowsheet.Sensors.Index().ToDictionary(x => x.Item.Tag, x => x.Index);
         foreach (var readings in file.Readings.GroupBy(reading => reading.Time))
         {
-            var set = new DataSet(
+            var set = new TimedSet(
                 file.IsSnapshot ? null : readings.Key,
                 new Measurement?[places.Count],
                 [.. places.Select(_ => SensorState.Missing)]
@@ -49,8 +56,9 @@ internal sealed class DataSets
             foreach (var reading in readings)
             {
                 var place = places[reading.Tag];
-                (set.Measurements[place], set.States[place]) = reading.Sample.IsBad
-                    ? (default(Measurement?), SensorState.Bad)
+                (set.Measurements[place], set.States[place]) =
+                    reading.Sample.IsBad ? (default(Measurement?), SensorState.Bad)
+                    : Flowsheet.Sensors[place].Range?.Excludes(reading.Value) == true ? (null, SensorState.OutOfRange)
                     : (new Measurement(reading.Value), SensorState.Ok);
             }
 

@@ -35,6 +35,22 @@ internal static class SimulateCommand
         "Moves a guessed variable steadily over the duration, such as UA=-30%. May be repeated.",
         Repeats: true
     );
+    private static readonly Setting Offsets = new(
+        "offsets",
+        "FACTOR",
+        "Gives each sensor a calibration error of up to this many declared sigmas."
+    );
+    private static readonly Setting Deadband = new(
+        "deadband",
+        "FACTOR",
+        "The declared sigmas by which a sensor sampled by exception must move. The default is 1."
+    );
+    private static readonly Setting Shutdown = new(
+        "shutdown",
+        "FROM..UNTIL",
+        "Stops every flow for a while, such as 2h..5h. May be repeated.",
+        Repeats: true
+    );
     private static readonly Setting Truth = new("truth", "FILE", "Writes the true value of every variable to this file.");
     private static readonly Setting Live = new("live", null, "Carries on after the duration, in step with the clock, until stopped.");
 
@@ -49,8 +65,11 @@ internal static class SimulateCommand
                 Interval,
                 Settings.Seed,
                 Noise,
+                Offsets,
+                Deadband,
                 Spikes,
                 Moves,
+                Shutdown,
                 Bias,
                 Leak,
                 Drift,
@@ -85,6 +104,9 @@ internal static class SimulateCommand
                 Noise = options.Number(Noise, n => n >= 0, "a number, zero or more") ?? 1,
                 Spikes = options.Number(Spikes, p => p is >= 0 and <= 1, "a probability") ?? 0,
                 Moves = options.Duration(Moves),
+                Offsets = options.Number(Offsets, n => n >= 0, "a number, zero or more") ?? 0,
+                Deadband = options.Number(Deadband, n => n >= 0, "a number, zero or more") ?? 1,
+                Shutdowns = [.. options.All(Shutdown).Select(Period)],
                 Drifts = [.. options.All(Drift).Select(text => DriftOf(text, flowsheet, duration))],
                 Faults =
                 [
@@ -131,6 +153,14 @@ internal static class SimulateCommand
                 yield return reading;
         }
     }
+
+    private static (TimeSpan, TimeSpan) Period(Given given) =>
+        given.Text.Split("..") is [var a, var b]
+        && Literals.TryDuration(a, out var from)
+        && Literals.TryDuration(b, out var until)
+        && from < until
+            ? (from, until)
+            : throw given.Refuse("a period", "Write it like 2h..5h, counted from the start.");
 
     private static Drift DriftOf(Given given, Flowsheet flowsheet, TimeSpan duration)
     {

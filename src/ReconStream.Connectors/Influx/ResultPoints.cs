@@ -55,7 +55,14 @@ internal static class ResultPoints
         }
 
         foreach (var unit in result.GetProperty("units").EnumerateObject())
-            yield return Sized(Point("balance").Tag("unit", unit.Name).Copy(unit.Value, "imbalance", "steady"), "leak", unit.Name);
+        {
+            yield return Sized(
+                Point("balance").Tag("unit", unit.Name).Copy(unit.Value, "imbalance", "steady", "shutdown"),
+                "leak",
+                unit.Name
+            );
+        }
+
         yield return Point("cycle")
             .Copy(result, "status", "message")
             .Copy(result.GetProperty("global_test"), "statistic", "threshold", "dof", "passed");

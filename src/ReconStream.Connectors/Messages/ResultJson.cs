@@ -41,6 +41,7 @@ public static class ResultJson
                 {
                     json.WriteNumberOrNull("imbalance", unit.Imbalance);
                     json.WriteBoolean("steady", unit.IsSteady);
+                    json.WriteBoolean("shutdown", unit.IsShutDown);
                 });
             }
 

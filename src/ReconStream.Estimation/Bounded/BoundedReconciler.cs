@@ -20,12 +20,12 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
     public static BoundedReconciler? For(Flowsheet flowsheet) =>
         flowsheet.Settings.Method == Method.Bounded ? new BoundedReconciler(flowsheet) : null;
 
-    public Reconciliation Reconcile(IReadOnlyList<Measurement?> readings)
+    public Reconciliation Reconcile(DataSet data)
     {
-        var problem = IntervalProblem.Of(flowsheet, intervals, readings);
+        var problem = IntervalProblem.Of(flowsheet, intervals, data);
         var start = StartPoint.Cold(intervals, problem.Observations, null);
         problem = problem with { Observations = problem.Observations.WithFloors(intervals, start) };
-        var observations = Observations.From(statistics.System, [readings]).WithFloors(statistics.System, Padded(start));
+        var observations = Observations.From(statistics.System, [data]).WithFloors(statistics.System, Padded(start));
         Reconciliation Failure(Status status, string message) =>
             Report.Failure(statistics.System, observations, 0, new Outcome(status, [], message));
         if (
@@ -50,7 +50,13 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
                 ? Failure(Status.NotConverged, "The bounds can be met, but the search for their centre did not settle.")
                 : result with
                 {
-                    RuledOut = [.. Enumerable.Range(0, problem.FirstLimit).Where(row => problem.Rows[row] != Interval.All).Select(NameOf)],
+                    Residues =
+                    [
+                        .. Enumerable
+                            .Range(0, problem.FirstLimit)
+                            .Where(row => problem.Rows[row] != Interval.All && !IsDerived(row))
+                            .Select(row => new GrossError(NameOf(row), 0, null)),
+                    ],
                 };
         }
         catch (LinearProgramException e)
@@ -94,9 +100,9 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
     {
         var balances = flowsheet
             .Units.Where(unit => !flowsheet.Settings.Leaks || !unit.CanLeak)
-            .SelectMany(unit => Enumerable.Range(unit.Balance, 1 + unit.ComponentBalances))
+            .SelectMany(unit => unit.Balances)
             .ToHashSet();
-        var releases = new Releases(problem, closest, scales, row => !balances.Contains(row));
+        var releases = new Releases(problem, closest, scales, row => !balances.Contains(row) && !IsDerived(row));
 
         // As with equivalent sets: an equation is released before a sensor only if the sensor would be wildly out.
         double Implausibility((int Row, double Excess) release) =>
@@ -139,6 +145,8 @@ internal sealed class BoundedReconciler(Flowsheet flowsheet)
             AlternativesTruncated = releases.IsTruncated || !releases.IsSurelySmallest,
         };
     }
+
+    private bool IsDerived(int row) => flowsheet.Sensors.ElementAtOrDefault(row - flowsheet.Equations.Count)?.IsDerived == true;
 
     private FaultName NameOf(int row) =>
         row >= flowsheet.Equations.Count ? new(FaultKind.Bias, flowsheet.Sensors[row - flowsheet.Equations.Count].Tag)

@@ -46,8 +46,9 @@ internal sealed record IntervalProblem(EquationSystem System, Observations Obser
             }
         );
 
-    public static IntervalProblem Of(Flowsheet flowsheet, EquationSystem system, IReadOnlyList<Measurement?> readings)
+    public static IntervalProblem Of(Flowsheet flowsheet, EquationSystem system, DataSet data)
     {
+        var readings = data.Readings;
         static Interval Around(Sensor sensor, Measurement? reading)
         {
             if (reading is not var (value, noise))
@@ -62,6 +63,9 @@ internal sealed record IntervalProblem(EquationSystem System, Observations Obser
             .. flowsheet.Sensors.Zip(readings, Around),
             .. flowsheet.Variables.Select(variable => new Interval(variable.Min, variable.Max)),
         ];
+
+        foreach (var (equation, sigma) in data.Loosened)
+            rows[equation] = new Interval(rows[equation].Min - (NoiseSigmas * sigma), rows[equation].Max + (NoiseSigmas * sigma));
 
         // These serve for scales and starting points. They come from the intervals alone, so it is no matter where in one the reading lies.
         var observations = Observations.From(

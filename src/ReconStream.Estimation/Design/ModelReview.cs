@@ -25,12 +25,14 @@ public sealed class ModelReview
         DegreesOfFreedom = problem.Rank.DegreesOfFreedom;
         Variables =
         [
-            .. layouts.Nominal.Select(
-                (value, v) =>
-                    classes[v] == VariableClass.Unobservable
-                        ? new VariableEstimate(null, null, classes[v])
-                        : new(value, Math.Sqrt(problem.Variance[v]), classes[v])
-            ),
+            .. layouts
+                .Nominal.Take(flowsheet.Variables.Count)
+                .Select(
+                    (value, v) =>
+                        classes[v] == VariableClass.Unobservable
+                            ? new VariableEstimate(null, null, classes[v])
+                            : new(value, Math.Sqrt(problem.Variance[v]), classes[v])
+                ),
         ];
         DependentEquations = [.. flowsheet.Equations.Where((_, e) => problem.Rank.Kinds[e] == Sparse.RowKind.Absent).Select(e => e.Name)];
         FaultName Name(int fault) => space.NameOf(space.Faults[fault]);

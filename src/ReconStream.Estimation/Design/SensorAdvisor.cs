@@ -62,7 +62,12 @@ internal static class SensorAdvisor
                 need[column] += weight;
         }
 
-        return Enumerable.Range(0, count).OrderByDescending(v => need[v]).Take(Math.Max(Budget / count, 3)).Order();
+        return Enumerable
+            .Range(0, count)
+            .Where(v => flowsheet.Variables[v].RateOf is null)
+            .OrderByDescending(v => need[v])
+            .Take(Math.Max(Budget / count, 3))
+            .Order();
     }
 
     private static SensorAdvice Compare(Flowsheet flowsheet, int variable, FaultSpace before, FaultSpace after)

@@ -16,7 +16,9 @@ internal sealed class SensorLayouts
 
     public SensorLayouts(Flowsheet flowsheet)
     {
-        (Flowsheet, Nominal) = (flowsheet, [.. new OperatingPoints(flowsheet).Nominal]);
+        var (nominal, inventories) = (new OperatingPoints(flowsheet).Nominal, flowsheet.IsDynamic ? null : new Inventories(flowsheet));
+        Flowsheet = inventories?.Extended ?? AtRest(flowsheet);
+        Nominal = [.. nominal, .. new double[Flowsheet.Variables.Count - nominal.Count]];
         readings =
         [
             .. flowsheet
@@ -26,10 +28,20 @@ internal sealed class SensorLayouts
                     x.sensor.Accuracy.Kind == AccuracyKind.Auto ? Math.Pow(AssumedAccuracy * x.Value, 2) : 0
                 )),
         ];
+        // A slope is taken from two readings a window apart, each with noise as large as its accuracy.
+        var window = flowsheet.Settings.Window / flowsheet.TimeUnit;
+        readings =
+        [
+            .. readings,
+            .. (inventories?.Gauges ?? []).Select(s => new Measurement(
+                0,
+                2 * Math.Pow(readings[s]!.Value.Sigma(flowsheet.Sensors[s].Accuracy) / window, 2)
+            )),
+        ];
         List<double> relative =
         [
             .. readings
-                .Select((r, s) => r!.Value.Sigma(flowsheet.Sensors[s].Accuracy) / Math.Abs(r.Value.Value))
+                .Select((r, s) => r!.Value.Sigma(Flowsheet.Sensors[s].Accuracy) / Math.Abs(r.Value.Value))
                 .Where(double.IsNormal)
                 .Order(),
         ];
@@ -39,6 +51,19 @@ internal sealed class SensorLayouts
     public Flowsheet Flowsheet { get; }
 
     public double[] Nominal { get; }
+
+    private static Flowsheet AtRest(Flowsheet flowsheet) =>
+        flowsheet with
+        {
+            Equations =
+            [
+                .. flowsheet.Equations,
+                .. flowsheet
+                    .Variables.Index()
+                    .Where(x => x.Item.RateOf is not null)
+                    .Select(x => new Equation($"{x.Item.Name} at rest", Calculus.Variable(x.Index))),
+            ],
+        };
 
     /// <summary>The faults that would show with a further sensor, as accurate as the model's median one, on each of these variables.</summary>
     public FaultSpace With(IReadOnlyList<int> added)

@@ -100,8 +100,11 @@ internal sealed class Diagnosis
         return new Diagnosis(space, found.Take(Mcglr.MostFaults), _ => [], 0, keep: true);
     }
 
-    /// <summary>The faults that would score under two sigmas beside those reported.</summary>
-    public IEnumerable<Fault> Unsupported() => Space.Faults.Where((_, fault) => reportedSets.Statistic(fault) < 4);
+    /// <inheritdoc cref="Reconciliation.Residues"/>
+    public IEnumerable<GrossError> Residues() =>
+        from f in Enumerable.Range(0, Space.Faults.Count).Except(Reported.Faults)
+        let fit = reportedSets.Beside(f)
+        select new GrossError(Space.NameOf(Space.Faults[f]), fit?.Size * Space.Faults[f].Sigma ?? 0, fit?.Sigma * Space.Faults[f].Sigma);
 
     /// <summary>From the point of linearisation to the estimate with the reported faults compensated.</summary>
     public double[] CompensatedStep() =>

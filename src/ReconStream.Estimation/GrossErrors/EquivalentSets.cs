@@ -34,8 +34,8 @@ internal sealed class EquivalentSets
     /// <summary>The one to report first. The data cannot choose, so it is the likeliest beforehand.</summary>
     public Explanation Preferred { get; }
 
-    /// <summary>What another fault would explain on top of any of these sets.</summary>
-    public double Statistic(int fault) => span.Statistic(fault);
+    /// <summary>Another fault's size on top of any of these sets, in its own sigmas; null if they span it.</summary>
+    public (double Size, double Sigma)? Beside(int fault) => span.Spans(fault) ? null : span.Fit(fault);
 
     public bool Contains(int[] faults) => faults.Length == span.Members.Count && faults.All(span.Spans);
 

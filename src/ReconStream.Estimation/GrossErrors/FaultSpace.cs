@@ -24,7 +24,7 @@ internal sealed class FaultSpace
     {
         Problem = problem;
         var (system, flowsheet) = (problem.System, problem.System.Flowsheet);
-        for (var sensor = 0; sensor < flowsheet.Sensors.Count; sensor++)
+        foreach (var sensor in Enumerable.Range(0, flowsheet.Sensors.Count).Where(s => !flowsheet.Sensors[s].IsDerived))
             Add(FaultKind.Bias, sensor, new Direction([(system.SensorRow(0, sensor), 1)]));
         foreach (var (index, unit) in flowsheet.Units.Index().Where(x => leaks && x.Item.CanLeak))
             Add(FaultKind.Leak, index, system.Leak(unit, problem.At.Point));

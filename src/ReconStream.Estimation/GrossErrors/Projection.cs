@@ -41,6 +41,10 @@ internal sealed class Projection(Func<int, double[]> correlations, double[] scor
     /// <summary>What the candidate would add to the gain (Bagajewicz, equation 14); zero if it forms a loop.</summary>
     public double Statistic(int candidate) => Spans(candidate) ? 0 : Top.Scores[candidate] * Top.Scores[candidate] / Top.Lengths[candidate];
 
+    /// <summary>The size that a candidate which forms no loop would have if it were added.</summary>
+    public (double Size, double Sigma) Fit(int candidate) =>
+        (Top.Scores[candidate] / Top.Lengths[candidate], 1 / Math.Sqrt(Top.Lengths[candidate]));
+
     /// <summary>The candidate that would add most, and the first of those that tie; -1 if none is left.</summary>
     public int Strongest()
     {
@@ -98,7 +102,7 @@ internal sealed class Projection(Func<int, double[]> correlations, double[] scor
     /// <summary>The data's components along those axes.</summary>
     public double[] DataCoordinates() => [.. members.Select((m, k) => levels[k].Scores[m] / Math.Sqrt(levels[k].Lengths[m]))];
 
-    private Projection With(IEnumerable<int> candidates)
+    public Projection With(IEnumerable<int> candidates)
     {
         foreach (var candidate in candidates)
             Add(candidate);

@@ -138,14 +138,15 @@ internal sealed class EquationSystem
 
     public ReadOnlySpan<int> ColumnsOf(int row) => template.Column.AsSpan(template.Start[row]..template.Start[row + 1]);
 
-    /// <summary>What losing one unit of flow does to a unit's balances. It has the composition of the only feed, or else of the largest product.</summary>
+    /// <summary>What losing one unit of flow does to a unit's balances. It has the composition of a tank's contents, of the only feed, or else of the largest product.</summary>
     public Direction Leak(ProcessUnit unit, double[] point)
     {
         if (unit.ComponentBalances == 0)
             return new Direction([(unit.Balance, -1)]);
-        var like = (unit.Inflows.Count == 1 || unit.Outflows.Count == 0 ? unit.Inflows : unit.Outflows)
-            .Select(s => Flowsheet.Streams[s].Flow)
-            .MaxBy(flow => point[flow]);
+        var like = unit.Holdup
+            ?? (unit.Inflows.Count == 1 || unit.Outflows.Count == 0 ? unit.Inflows : unit.Outflows)
+                .Select(s => Flowsheet.Streams[s].Flow)
+                .MaxBy(flow => point[flow]);
         int[] fractions = [.. Enumerable.Range(like + 1, unit.ComponentBalances)];
         return new Direction(
             [(unit.Balance, -1), .. fractions.Select((fraction, k) => (unit.Balance + 1 + k, -point[fraction]))],

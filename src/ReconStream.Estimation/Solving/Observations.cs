@@ -55,6 +55,24 @@ internal sealed record Observations(RowKind[] Kinds, double[] Target, double[] S
         );
     }
 
+    /// <summary>The same with the sets' loosened equations as readings of zero, or absent.</summary>
+    public static Observations From(EquationSystem system, IReadOnlyList<DataSet> sets)
+    {
+        var observations = From(system, [.. sets.Select(set => set.Readings)]);
+        foreach (var (k, set) in sets.Index())
+        {
+            foreach (var (equation, sigma) in set.Loosened)
+            {
+                var row = system.EquationRow(k, equation);
+                (observations.Kinds[row], observations.Sigma[row]) = double.IsFinite(sigma)
+                    ? (RowKind.Measured, sigma)
+                    : (RowKind.Absent, 0);
+            }
+        }
+
+        return observations;
+    }
+
     /// <summary>Gives a small sigma to readings that have none, such as a zero from a meter whose accuracy is a percentage.</summary>
     public Observations WithFloors(EquationSystem system, double[] point)
     {

@@ -3,7 +3,7 @@ namespace ReconStream.Estimation.Sparse;
 /// <summary>A symmetric matrix factored as L D Lᵀ in the order given, with no pivoting.</summary>
 internal interface ILdlFactor
 {
-    /// <summary>The largest ratio of the terms that formed a pivot to the pivot: the factor by which rounding errors grew.</summary>
+    /// <summary>The most by which rounding errors grew in a pivot: the terms that formed it, each with the growth in its own, over the pivot.</summary>
     double Cancellation { get; }
 
     void SolveInPlace(double[] vector);
@@ -40,6 +40,7 @@ internal sealed class LdlFactor<T> : ILdlFactor
         this.pattern = pattern;
         (lower, pivots) = (new T[pattern.RowIndex.Length], new T[pattern.Size]);
         var (start, rows, filled, work) = (pattern.ColumnStart, pattern.RowIndex, pattern.ColumnStart[..^1], new T[pattern.Size]);
+        var growth = new double[pattern.Size];
         for (var k = 0; k < pattern.Size; k++)
         {
             for (var p = pattern.EntryStart[k]; p < pattern.EntryStart[k + 1]; p++)
@@ -54,11 +55,11 @@ internal sealed class LdlFactor<T> : ILdlFactor
                     work[rows[p]] -= lower[p] * value;
                 var term = (lower[end] = value / pivots[j]) * value;
                 pivot -= term;
-                terms += Math.Abs(term.Rounded);
+                terms += Math.Abs(term.Rounded) * growth[j];
             }
 
             pivots[k] = pivot;
-            Cancellation = Math.Max(Cancellation, Ratio(terms, pivot));
+            Cancellation = Math.Max(Cancellation, growth[k] = Math.Min(Ratio(terms, pivot), 1e100));
         }
     }
 

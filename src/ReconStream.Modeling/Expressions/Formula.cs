@@ -9,16 +9,23 @@ public sealed class Formula
     private readonly double[] coefficients = [];
     private readonly double constant;
     private readonly Step[]? steps;
+    private readonly Evaluator? evaluator;
+
+    /// <summary>A function that no expression spells out, such as an integral.</summary>
+    public Formula(int[] variables, Evaluator evaluator) => (this.variables, this.evaluator) = (variables, evaluator);
 
     internal Formula(int[] variables, Step[] steps) => (this.variables, this.steps) = (variables, steps);
 
     private Formula(int[] variables, double[] coefficients, double constant) =>
         (this.variables, this.coefficients, this.constant) = (variables, coefficients, constant);
 
+    /// <summary>Does what <see cref="Evaluate(ReadOnlySpan{double}, Span{double})"/> promises.</summary>
+    public delegate double Evaluator(ReadOnlySpan<double> point, Span<double> gradient);
+
     /// <summary>The variables it reads, each once, by their place in the flowsheet.</summary>
     public ReadOnlySpan<int> Variables => variables;
 
-    public bool IsLinear => steps is null;
+    public bool IsLinear => steps is null && evaluator is null;
 
     /// <summary>The variable that the formula is, if it is nothing more.</summary>
     public int? SoleVariable => coefficients is [1] && constant == 0 ? variables[0] : null;
@@ -57,6 +64,8 @@ public sealed class Formula
     /// <param name="gradient">Receives the derivative by each of <see cref="Variables"/>, unless it is empty.</param>
     public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
     {
+        if (evaluator is not null)
+            return evaluator(point, gradient);
         if (steps is null)
         {
             if (!gradient.IsEmpty)
@@ -79,6 +88,43 @@ public sealed class Formula
         if (!gradient.IsEmpty)
             Differentiate(steps, work[..steps.Length], work[steps.Length..], gradient[..variables.Length]);
         return work[steps.Length - 1];
+    }
+
+    /// <summary>The same formula on other variables, each of which must stay distinct.</summary>
+    public Formula Renumbered(Func<int, int> place) =>
+        steps is not null ? new Formula([.. variables.Select(place)], steps) : new([.. variables.Select(place)], coefficients, constant);
+
+    /// <summary>Repeats the formula inside another.</summary>
+    /// <param name="rateOf">If given, the result is the formula's rate of change, from the step of each variable's own.</param>
+    internal int AppendTo(FormulaBuilder builder, Func<int, int>? rateOf = null)
+    {
+        if (steps is null)
+        {
+            return variables
+                .Zip(coefficients, (v, c) => builder.Apply(Operation.Multiply, builder.Constant(c), (rateOf ?? builder.Variable)(v)))
+                .Aggregate(builder.Constant(rateOf is null ? constant : 0), (sum, term) => builder.Apply(Operation.Add, sum, term));
+        }
+
+        var (values, rates) = (new int[steps.Length], new int[steps.Length]);
+        foreach (var (i, (operation, left, right, number)) in steps.Index())
+        {
+            values[i] = operation switch
+            {
+                Operation.Constant => builder.Constant(number),
+                Operation.Variable => builder.Variable(variables[left]),
+                _ => builder.Apply(operation, values[left], values[right]),
+            };
+            if (rateOf is null)
+                continue;
+            rates[i] = operation switch
+            {
+                Operation.Constant => builder.Constant(0),
+                Operation.Variable => rateOf(variables[left]),
+                _ => builder.Rate(operation, (values[left], rates[left]), (values[right], rates[right]), values[i]),
+            };
+        }
+
+        return rateOf is null ? values[^1] : rates[^1];
     }
 
     /// <summary>Compensated, so that a trickle is not lost in a balance of large flows.</summary>

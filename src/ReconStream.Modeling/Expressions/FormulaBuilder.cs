@@ -43,6 +43,36 @@ internal sealed class FormulaBuilder
         return Append(new Step(operation, left, right, 0));
     }
 
+    /// <summary>The chain rule for one operation, given the steps of its operands' values and rates, and of its own value.</summary>
+    public int Rate(Operation operation, (int Value, int Rate) a, (int Value, int Rate) b, int value)
+    {
+        int Times(int x, int y) =>
+            IsZero(x) ? x
+            : IsZero(y) ? y
+            : Apply(Operation.Multiply, x, y);
+        int Over(int x, int y) => IsZero(x) ? x : Apply(Operation.Divide, x, y);
+        int Plus(int x, int y) => Apply(Operation.Add, x, y);
+        int Minus(int x, int y) => Apply(Operation.Subtract, x, y);
+        int Sign(int x) => Over(x, Apply(Operation.Max, Apply(Operation.Abs, x), Constant(double.Epsilon)));
+        int Gap() => Times(Sign(Minus(a.Value, b.Value)), Minus(a.Rate, b.Rate));
+        return operation switch
+        {
+            Operation.Add or Operation.Subtract => Apply(operation, a.Rate, b.Rate),
+            Operation.Multiply => Plus(Times(a.Rate, b.Value), Times(a.Value, b.Rate)),
+            Operation.Divide => Over(Minus(a.Rate, Times(value, b.Rate)), b.Value),
+            Operation.Power => Plus(
+                Times(Times(b.Value, Apply(Operation.Power, a.Value, Minus(b.Value, Constant(1)))), a.Rate),
+                IsZero(b.Rate) ? b.Rate : Times(Times(value, Apply(Operation.Log, a.Value)), b.Rate)
+            ),
+            Operation.Min => Times(Constant(0.5), Minus(Plus(a.Rate, b.Rate), Gap())),
+            Operation.Max => Times(Constant(0.5), Plus(Plus(a.Rate, b.Rate), Gap())),
+            Operation.Exp => Times(value, a.Rate),
+            Operation.Log => Over(a.Rate, a.Value),
+            Operation.Sqrt => Over(a.Rate, Times(Constant(2), value)),
+            _ => Times(Sign(a.Value), a.Rate),
+        };
+    }
+
     public Formula Build(int result)
     {
         Step[] tape = [.. steps.Take(result + 1)];
@@ -55,6 +85,8 @@ internal sealed class FormulaBuilder
     }
 
     private bool IsConstant(int step) => steps[step].Operation == Operation.Constant;
+
+    private bool IsZero(int step) => IsConstant(step) && steps[step].Constant == 0;
 
     private int Append(Step step)
     {

@@ -1,10 +1,11 @@
 using ReconStream.Modeling.Input;
+using ReconStream.Modeling.Reading;
 using static ReconStream.Modeling.Input.Spelling;
 
 namespace ReconStream.Modeling.Expressions;
 
 /// <summary>Turns the text of expressions and equations into formulas over a flowsheet's names.</summary>
-internal sealed class FormulaCompiler(Dictionary<string, int> variables, Dictionary<string, double> constants, Findings findings)
+internal sealed class FormulaCompiler(VariableReader names, Findings findings)
 {
     /// <summary>Looking for a near name reads every name, so a file full of mistakes gets it for the first ones only.</summary>
     private const int MostSuggestions = 200;
@@ -19,7 +20,9 @@ internal sealed class FormulaCompiler(Dictionary<string, int> variables, Diction
         ["max"] = Operation.Max,
     };
 
-    private readonly Lazy<Grammar> grammar = new(() => new Grammar(variables.Keys.Concat(constants.Keys)));
+    private readonly Dictionary<string, int> variables = names.Index;
+    private readonly Dictionary<string, double> constants = names.Constants;
+    private readonly Lazy<Grammar> grammar = new(() => new Grammar(names.Index.Keys.Concat(names.Constants.Keys)));
 
     /// <returns>Null after a finding.</returns>
     public Formula? Expression(string text, string owner, int line) =>
@@ -69,13 +72,19 @@ internal sealed class FormulaCompiler(Dictionary<string, int> variables, Diction
 
         int Call(CallSyntax call)
         {
-            List<int> arguments = [.. call.Arguments.Select(Bind)];
+            List<int> arguments =
+            [
+                .. call.Arguments.Select(x =>
+                    call.Function == "der" && x is NameSyntax known && variables.ContainsKey(known.Name) ? builder.Constant(1) : Bind(x)
+                ),
+            ];
             if (call.Function == "der")
             {
-                return Reject(
-                    "uses der(), and this version reconciles steady states only",
-                    "Write the steady-state form, with der() as 0."
-                );
+                return call.Arguments is not [NameSyntax { Name: var name }] || constants.ContainsKey(name)
+                        ? Reject("takes der() of something other than one variable", "Declare a variable, and equate it to the expression.")
+                    : !variables.TryGetValue(name, out var state) ? arguments[0]
+                    : names.RateOf(state, line) is { } rate ? builder.Variable(rate)
+                    : Reject($"takes der() of {Quote(name)}, which is a parameter or an input", "Remove that setting, or the der().");
             }
 
             if (!Functions.TryGetValue(call.Function, out var operation))

@@ -84,7 +84,10 @@ internal sealed partial class Grammar
 
         public AtomParser(IEnumerable<string> names)
         {
-            unusual = [.. names.Where(name => LengthOf(Identifier(), name) < name.Length)];
+            unusual =
+            [
+                .. names.Where(name => LengthOf(Identifier(), name) < name.Length && !name.StartsWith("der(", StringComparison.Ordinal)),
+            ];
             lengths = [.. unusual.Select(name => name.Length).Distinct().OrderDescending()];
         }
 

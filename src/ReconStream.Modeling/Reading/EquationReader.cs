@@ -20,7 +20,7 @@ internal static class EquationReader
             if (text is null && fields.IsClean)
                 findings.Add(entry.Line, $"{owner} has no 'equation'", "Write it as { equation: a = b, tolerance: 0.1 }.");
             if (text is not null && compiler.Equation(text, owner, entry.Line) is { } residual)
-                equations.Add(new Equation(entry.Key, residual, tolerance));
+                equations.Add(new Equation(entry.Key, residual, tolerance) { IsGenerated = false });
         }
 
         return equations;

@@ -39,7 +39,7 @@ internal static class MeasurementUnits
 
         foreach (var section in topology.Units.GroupBy(unit => unit.Section))
         {
-            var flows = section.SelectMany(unit => unit.Inflows.Concat(unit.Outflows)).Select(s => topology.Streams[s].Flow).ToList();
+            var flows = section.SelectMany(unit => unit.Streams).Select(s => topology.Streams[s].Flow).ToList();
             var labelled = flows
                 .Select(flow => variables[flow])
                 .Where(flow => flow.Unit is not null)
@@ -61,5 +61,35 @@ internal static class MeasurementUnits
         }
 
         return variables;
+    }
+
+    /// <summary>Gives each tank's rate the unit of its flows, and checks that those are per the model's unit of time.</summary>
+    public static void ResolveTanks(List<Variable> variables, TopologyReader topology, TimeSpan timeUnit, int? line, Findings findings)
+    {
+        foreach (var tank in topology.Units.Where(unit => unit.Holdup is not null))
+        {
+            var (holdup, flow) = (variables[tank.Holdup!.Value], variables[topology.Streams[tank.Streams.First()].Flow]);
+            var rate = tank.Holdup.Value + 1 + topology.Components.Count;
+            variables[rate] = variables[rate] with { Unit = flow.Unit };
+            if (flow.Unit?.Split('/') is not [var amount, var per] || !Literals.TryDuration("1" + per, out var span))
+                continue;
+            variables[tank.Holdup.Value] = holdup with { Unit = holdup.Unit ?? amount };
+            if (span != timeUnit)
+            {
+                findings.Add(
+                    line ?? topology.LineOf(tank),
+                    $"flows are in {Quote(flow.Unit)}, but tanks fill per {(line is null ? "second, the default " : "")}'time_unit'",
+                    $"Set 'time_unit: {per}'."
+                );
+            }
+            else if (holdup.Unit is { } unit && unit != amount)
+            {
+                findings.Add(
+                    topology.LineOf(tank),
+                    $"{Quote(holdup.Name)} is in {Quote(unit)} but its flows are in {Quote(flow.Unit)}",
+                    $"Put the tank's size in the sensor's 'measures', as in '{holdup.Name} / 12.5'."
+                );
+            }
+        }
     }
 }

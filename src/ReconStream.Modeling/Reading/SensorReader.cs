@@ -10,7 +10,19 @@ internal sealed class SensorReader
 {
     private const int MostCorrelated = 500;
 
-    private static readonly string[] Keys = ["measures", "sigma", "ci95", "bound", "floor", "unit", "asset", "sampling", "stale_after"];
+    private static readonly string[] Keys =
+    [
+        "measures",
+        "sigma",
+        "ci95",
+        "bound",
+        "floor",
+        "unit",
+        "asset",
+        "sampling",
+        "stale_after",
+        "range",
+    ];
 
     private static readonly (string Key, AccuracyKind Kind)[] AccuracyKeys =
     [
@@ -61,9 +73,27 @@ internal sealed class SensorReader
                 Asset = fields.Text("asset"),
                 Sampling = fields.Choice<Sampling>("sampling") ?? Sampling.Periodic,
                 StaleAfter = fields.Duration("stale_after"),
+                Range = ReadRange(fields["range"], owner),
                 Line = entry.Line,
             }
         );
+    }
+
+    private InstrumentRange? ReadRange(YamlValue? value, string owner)
+    {
+        if (
+            value is YamlList { Items: [YamlText low, YamlText high] }
+            && Literals.TryNumber(low.Text, out var min)
+            && Literals.TryNumber(high.Text, out var max)
+            && min < max
+        )
+        {
+            return new InstrumentRange(min, max);
+        }
+
+        if (value is not null)
+            findings.Add(value.Line, $"'range' of {owner} must be two numbers, the lower first", "Write it like [0, 400].");
+        return null;
     }
 
     private Accuracy ReadAccuracy(Fields fields, string owner, int line)

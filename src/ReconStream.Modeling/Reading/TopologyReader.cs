@@ -70,7 +70,7 @@ internal sealed class TopologyReader
             nodes.GetAt(target).Value.Inflows.Add(Streams.Count);
         Streams.Add(new ProcessStream(entry.Key, from, to, Variables.Count));
         Variables.Add(new Variable($"{entry.Key}.flow", Min: 0));
-        Variables.AddRange(Components.Select(component => new Variable($"{entry.Key}.{component}", Min: 0, Max: 1)));
+        Variables.AddRange(Fractions(entry.Key));
     }
 
     private int? End(string? unit, int line)
@@ -85,11 +85,12 @@ internal sealed class TopologyReader
     private void ReadUnit(YamlEntry entry)
     {
         var owner = $"unit {Quote(entry.Key)}";
-        var fields = new Fields(entry.Value, owner, ["holdup", "splitter"], findings);
-        var isSplitter = fields.Flag("splitter") == true;
+        var fields = new Fields(entry.Value, owner, ["holdup", "mixed", "splitter"], findings);
+        var (isSplitter, isTank, isMixed) = (fields.Flag("splitter") == true, fields.Flag("holdup") == true, fields.Flag("mixed"));
         if (nodes.TryGetValue(entry.Key, out var node))
         {
-            node.IsSplitter = isSplitter;
+            (node.IsSplitter, node.IsTank) = (isSplitter, isTank);
+            node.IsMixed = isTank && (isMixed ?? (isSplitter || node.Outflows.Count == 1));
         }
         else
         {
@@ -100,14 +101,8 @@ internal sealed class TopologyReader
             );
         }
 
-        if (fields.Flag("holdup") == true)
-        {
-            findings.Add(
-                entry.Line,
-                $"{owner} has a holdup, and this version reconciles steady states only",
-                "Remove 'holdup', and give the unit an unmeasured outflow with a negative 'min' for what it stores."
-            );
-        }
+        if (isMixed is not null && !isTank)
+            findings.Add(entry.Line, $"{owner} has 'mixed' but no holdup", "Add 'holdup: true', or use 'splitter'.");
     }
 
     private void BuildUnits()
@@ -120,43 +115,72 @@ internal sealed class TopologyReader
         }
 
         var open = Streams.Where(s => s.From is null != s.To is null).Select(s => sections.Find((s.From ?? s.To)!.Value)).ToHashSet();
+        open.UnionWith(nodes.Values.Index().Where(x => x.Item.IsTank).Select(x => sections.Find(x.Index)));
         foreach (var (name, node) in nodes)
         {
-            var section = sections.Find(Units.Count);
-
             // Where every stream has one composition, the total balance implies the components'.
-            var isUniform = node.Inflows.Count == 1 && node.IsSplitter;
-            Units.Add(
-                new ProcessUnit(
-                    name,
-                    node.Inflows,
-                    node.Outflows,
-                    Balances.Count,
-                    isUniform ? 0 : Components.Count,
-                    section,
-                    open.Contains(section)
-                )
-            );
-            List<(int Flow, double Sign)> terms =
-            [
-                .. node.Inflows.Select(s => (Streams[s].Flow, 1.0)),
-                .. node.Outflows.Select(s => (Streams[s].Flow, -1.0)),
-            ];
-            Balances.Add(new Equation($"balance of {name}", Formula.Linear(terms)));
-            Balances.AddRange(
-                Components
-                    .Where(_ => !isUniform)
-                    .Select((component, k) => new Equation($"{component} balance of {name}", ComponentBalance(terms, k + 1)))
-            );
-            if (node.IsSplitter)
-                KeepComposition(name, isUniform ? [.. node.Inflows, .. node.Outflows] : node.Outflows);
-            if (node.Inflows.Count == 0 || node.Outflows.Count == 0)
+            var (section, isUniform) = (sections.Find(Units.Count), node is { Inflows.Count: 1, IsSplitter: true, IsTank: false });
+            var unit = new ProcessUnit(
+                name,
+                node.Inflows,
+                node.Outflows,
+                Balances.Count,
+                isUniform ? 0 : Components.Count,
+                section,
+                open.Contains(section)
+            )
+            {
+                Holdup = node.IsTank ? AddContents(name) : null,
+            };
+            Units.Add(unit);
+            AddBalances(unit);
+            if (node.IsMixed)
+                KeepComposition(name, unit.Holdup!.Value, node.Outflows);
+            else if (isUniform)
+                KeepComposition(name, Streams[node.Inflows[0]].Flow, node.Outflows);
+            else if (node is { IsSplitter: true, Outflows: [var first, .. var others] })
+                KeepComposition(name, Streams[first].Flow, others);
+            if (!node.IsTank && (node.Inflows.Count == 0 || node.Outflows.Count == 0))
                 WarnOfDeadEnd(name, node);
         }
     }
 
-    /// <param name="offset">How far the component's fraction follows its stream's flow.</param>
-    private static Formula ComponentBalance(List<(int Flow, double Sign)> terms, int offset)
+    /// <summary>Declares a tank's holdup and fractions, and then the rate of each in the same order.</summary>
+    private int AddContents(string tank)
+    {
+        var holdup = Variables.Count;
+        Variables.Add(new Variable($"{tank}.holdup", Min: 0));
+        Variables.AddRange(Fractions(tank));
+        Variables.AddRange([.. Enumerable.Range(holdup, 1 + Components.Count).Select(v => Variables[v].Rate(v))]);
+        return holdup;
+    }
+
+    private IEnumerable<Variable> Fractions(string owner) =>
+        Components.Select(component => new Variable($"{owner}.{component}", Min: 0, Max: 1));
+
+    /// <summary>Inflow minus outflow minus accumulation, in total and for each component.</summary>
+    private void AddBalances(ProcessUnit unit)
+    {
+        // Each term is an amount, and the variable that the fractions which multiply it follow.
+        List<(int Amount, int Fractions, double Sign)> terms =
+        [
+            .. unit.Inflows.Select(s => (Streams[s].Flow, Streams[s].Flow, 1.0)),
+            .. unit.Outflows.Select(s => (Streams[s].Flow, Streams[s].Flow, -1.0)),
+        ];
+        var rates = unit.Holdup + 1 + Components.Count;
+        if (unit.Holdup is { } holdup)
+            terms.Add((rates!.Value, holdup, -1));
+        Balances.Add(new Equation($"balance of {unit.Name}", Formula.Linear(terms.Select(term => (term.Amount, term.Sign)))));
+        if (rates is not null)
+            terms.Add((unit.Holdup!.Value, rates.Value, -1));
+        Balances.AddRange(
+            Components
+                .Take(unit.ComponentBalances)
+                .Select((component, k) => new Equation($"{component} balance of {unit.Name}", ComponentBalance(terms, k + 1)))
+        );
+    }
+
+    private static Formula ComponentBalance(List<(int Amount, int Fractions, double Sign)> terms, int offset)
     {
         var formula = new FormulaBuilder();
         return formula.Build(
@@ -164,20 +188,21 @@ internal sealed class TopologyReader
                 formula.Apply(
                     term.Sign > 0 ? Operation.Add : Operation.Subtract,
                     sum,
-                    formula.Apply(Operation.Multiply, formula.Variable(term.Flow), formula.Variable(term.Flow + offset))
+                    formula.Apply(Operation.Multiply, formula.Variable(term.Amount), formula.Variable(term.Fractions + offset))
                 )
             )
         );
     }
 
-    private void KeepComposition(string unit, List<int> streams) =>
+    /// <param name="source">The variable that the fractions to keep follow.</param>
+    private void KeepComposition(string unit, int source, List<int> streams) =>
         Balances.AddRange(
-            from stream in streams.Skip(1)
+            from stream in streams
             from component in Components.Index()
             let offset = component.Index + 1
             select new Equation(
                 $"{component.Item} of {Streams[stream].Name} from {unit}",
-                Formula.Linear([(Streams[stream].Flow + offset, 1), (Streams[streams[0]].Flow + offset, -1)])
+                Formula.Linear([(Streams[stream].Flow + offset, 1), (source + offset, -1)])
             )
         );
 
@@ -194,6 +219,11 @@ internal sealed class TopologyReader
     private sealed record Node(int Line)
     {
         public bool IsSplitter { get; set; }
+
+        public bool IsTank { get; set; }
+
+        /// <summary>Whether what leaves the tank has the composition of its contents.</summary>
+        public bool IsMixed { get; set; }
 
         public List<int> Inflows { get; } = [];
 

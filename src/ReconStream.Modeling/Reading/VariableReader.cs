@@ -10,13 +10,18 @@ internal sealed class VariableReader
 
     private readonly Findings findings;
     private readonly string[] properties;
+    private readonly int generated;
 
     public VariableReader(Fields file, TopologyReader topology, Findings findings)
     {
         (this.findings, properties) = (findings, ["flow", .. topology.Components]);
-        Variables = [.. topology.Variables];
+        (Variables, generated) = ([.. topology.Variables], topology.Variables.Count);
         foreach (var (index, variable) in Variables.Index())
-            Index.TryAdd(variable.Name, index);
+        {
+            if (!Index.TryAdd(variable.Name, index) && variable.RateOf is null)
+                findings.Add(file["units"]?.Line ?? 1, $"a stream and a tank both have {Quote(variable.Name)}", "Rename one of them.");
+        }
+
         var streams = topology.Streams.Select(s => s.Name).ToHashSet();
         foreach (var entry in Fields.Entries(file["variables"], "'variables'", findings))
             ReadVariable(entry, streams);
@@ -29,6 +34,28 @@ internal sealed class VariableReader
     public Dictionary<string, int> Index { get; } = [];
 
     public Dictionary<string, double> Constants { get; } = [];
+
+    /// <summary>The line on which an expression first takes der() of each variable, by the variable of that rate.</summary>
+    public Dictionary<int, int> DerivativeLines { get; } = [];
+
+    /// <summary>The variable der(x), which is declared by being used.</summary>
+    /// <returns>Null if x cannot have one.</returns>
+    public int? RateOf(int state, int line)
+    {
+        if (Variables[state] is { IsParameter: true } or { IsInput: true })
+            return null;
+        var rate = Variables[state].Rate(state);
+        if (Index.TryAdd(rate.Name, Variables.Count))
+            Variables.Add(rate);
+        var place = Index[rate.Name];
+        if (place >= generated)
+        {
+            Variables[place] = Variables[place] with { RateOf = state, Guess = Variables[place].Guess ?? 0 };
+            DerivativeLines.TryAdd(place, line);
+        }
+
+        return place;
+    }
 
     private void ReadVariable(YamlEntry entry, HashSet<string> streams)
     {
@@ -45,7 +72,7 @@ internal sealed class VariableReader
         {
             Min = Limit(fields, "min", "-.inf", double.NegativeInfinity) ?? Variables[index].Min,
             Max = Limit(fields, "max", ".inf", double.PositiveInfinity) ?? Variables[index].Max,
-            Guess = fields.Number("guess"),
+            Guess = fields.Number("guess") ?? Variables[index].Guess,
             Unit = fields.Text("unit"),
             IsParameter = fields.Flag("parameter") ?? false,
             IsInput = fields.Flag("input") ?? false,
@@ -58,7 +85,7 @@ internal sealed class VariableReader
                 "Correct one of them."
             );
         }
-        else if (variable.Guess < variable.Min || variable.Guess > variable.Max)
+        else if (fields["guess"] is not null && (variable.Guess < variable.Min || variable.Guess > variable.Max))
         {
             findings.Add(entry.Line, $"the guess of {owner} is outside its min and max", "Move it between them.");
         }
@@ -75,7 +102,11 @@ internal sealed class VariableReader
         if (dot < 0)
             return;
         var (stream, property) = (entry.Key[..dot], entry.Key[(dot + 1)..]);
-        if (properties.Contains(property) && streams.Count > 0)
+        if (property == "holdup")
+        {
+            findings.Add(entry.Line, $"there is no tank {Quote(stream)}", $"Give the unit 'holdup: true' under 'units'.");
+        }
+        else if (properties.Contains(property) && streams.Count > 0)
         {
             findings.Add(
                 entry.Line,

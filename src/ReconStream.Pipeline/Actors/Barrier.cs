@@ -1,5 +1,6 @@
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
+using ReconStream.Monitoring.Sensors;
 
 namespace ReconStream.Pipeline.Actors;
 
@@ -8,25 +9,28 @@ internal sealed class Barrier(Flowsheet flowsheet, int groups, DateTime from, Da
 {
     private int awaited = flowsheet.Units.Count + groups - flowsheet.Streams.Count;
 
-    public DateTime From => from;
+    private readonly SensorSummary[] sensors = new SensorSummary[flowsheet.Sensors.Count];
+    private readonly StreamSummary[] streams = new StreamSummary[groups];
+    private readonly UnitBalance[] units = new UnitBalance[flowsheet.Units.Count];
 
-    public DateTime To => to;
-
-    public SensorSummary[] Sensors { get; } = new SensorSummary[flowsheet.Sensors.Count];
-
-    public UnitBalance[] Units { get; } = new UnitBalance[flowsheet.Units.Count];
+    public CycleReadings Readings => new(from, to, sensors, streams[..flowsheet.Streams.Count], units);
 
     /// <returns>Whether that was the last report.</returns>
     public bool Add(UnitReport report)
     {
-        Units[report.Unit] = report.Balance;
+        units[report.Unit] = report.Balance;
         return Add(report.Streams);
     }
 
     public bool Add(IEnumerable<StreamReport> reports)
     {
-        foreach (var (sensor, summary) in reports.SelectMany(report => report.Sensors))
-            Sensors[sensor] = summary;
+        foreach (var report in reports)
+        {
+            streams[report.Stream] = report.Summary;
+            foreach (var (sensor, summary) in report.Sensors)
+                sensors[sensor] = summary;
+        }
+
         return --awaited == 0;
     }
 }

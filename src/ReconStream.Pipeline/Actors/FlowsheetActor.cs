@@ -2,6 +2,7 @@ using Akka.Actor;
 using ReconStream.Estimation;
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
+using ReconStream.Monitoring.Sensors;
 using ReconStream.Pipeline.Journal;
 
 namespace ReconStream.Pipeline.Actors;
@@ -26,7 +27,7 @@ internal sealed class FlowsheetActor : ReceiveActor
         On<JournalRecord>(Apply);
         On<UnitReport>(report => Conclude(barrier!.Add(report)));
         On<StreamReport>(report => Conclude(barrier!.Add([report])));
-        On<Reconciliation>(Publish);
+        On<CycleAnswer>(Publish);
         On<Written>(_ => CloseNext());
         Receive<Akka.Actor.Status.Failure>(Fail);
     }
@@ -89,14 +90,14 @@ internal sealed class FlowsheetActor : ReceiveActor
         var flowsheet = ModelFile.Parse(record.Text, "the model in the journal", record.Overrides);
         foreach (var child in Context.GetChildren())
             Context.Stop(child);
-        var windows = flowsheet.Sensors.ToDictionary(
-            sensor => sensor.Tag,
-            sensor =>
-                plant?.Windows.GetValueOrDefault(sensor.Tag) is { } kept && kept.Suits(sensor, flowsheet.Settings)
-                    ? kept
-                    : new SensorWindow(sensor, flowsheet.Settings)
-        );
-        List<IActorRef> units = [.. flowsheet.Units.Select((unit, index) => Spawn(() => new UnitActor(index, unit)))];
+        var windows = flowsheet
+            .Sensors.Zip(SensorDesign.Of(flowsheet))
+            .ToDictionary(
+                x => x.First.Tag,
+                x =>
+                    plant?.Windows.GetValueOrDefault(x.First.Tag) is { } kept && kept.Design == x.Second ? kept : new SensorWindow(x.Second)
+            );
+        List<IActorRef> units = [.. flowsheet.Units.Select((_, index) => Spawn(() => new UnitActor(flowsheet, index)))];
         var streams = SensorGroup
             .Of(flowsheet)
             .ConvertAll(group =>
@@ -108,7 +109,7 @@ internal sealed class FlowsheetActor : ReceiveActor
                 return (group, Spawn(() => new StreamActor(flowsheet, group, own, listeners)));
             });
         timeline.KeepOnly(windows.Keys.ToHashSet());
-        plant = new Plant(record, flowsheet, new CycleReconciler(flowsheet), windows, streams);
+        plant = new Plant(record, flowsheet, new FlowsheetMonitor(flowsheet), windows, streams);
     }
 
     private static IActorRef Spawn<T>(Func<T> create)
@@ -126,7 +127,10 @@ internal sealed class FlowsheetActor : ReceiveActor
     private void Gather(DateTime time)
     {
         var flowsheet = plant!.Flowsheet;
-        var from = new DateTime(Math.Max((time - flowsheet.Settings.Window).Ticks, lastChange.Ticks - 1), DateTimeKind.Utc);
+        var from = new DateTime(
+            Math.Max((time - (flowsheet.IsDynamic ? flowsheet.Settings.Every : flowsheet.Settings.Window)).Ticks, lastChange.Ticks - 1),
+            DateTimeKind.Utc
+        );
         barrier = new Barrier(flowsheet, plant.Streams.Count, from, time);
         foreach (var (group, actor) in plant.Streams)
             actor.Tell(new Summarise(from, time, [.. group.Sensors.Select(sensor => timeline.Take(flowsheet.Sensors[sensor].Tag))]));
@@ -136,14 +140,15 @@ internal sealed class FlowsheetActor : ReceiveActor
     {
         if (!isComplete)
             return;
-        var (sensors, reconciler) = (barrier!.Sensors, plant!.Reconciler);
-        if (sensors.Max(sensor => sensor.ChangedAt) is { } change && change > lastChange && (lastChange = change) > barrier.From)
+        var (cycle, monitor) = (barrier!.Readings, plant!.Monitor);
+        var sensors = cycle.Sensors;
+        if (sensors.Max(sensor => sensor.ChangedAt) is { } change && change > lastChange && (lastChange = change) > cycle.From)
         {
-            Gather(barrier.To);
+            Gather(cycle.To);
         }
-        else if (sensors.Any(sensor => sensor.State is SensorState.Ok or SensorState.Learning))
+        else if (sensors.Any(sensor => sensor.State is not (SensorState.Missing or SensorState.Bad or SensorState.Stale)))
         {
-            Task.Run(() => reconciler.Reconcile([.. sensors.Select(sensor => sensor.Measurement)])).PipeTo(Self);
+            Task.Run(() => monitor.Reconcile(cycle)).PipeTo(Self);
         }
         else
         {
@@ -152,14 +157,13 @@ internal sealed class FlowsheetActor : ReceiveActor
         }
     }
 
-    private void Publish(Reconciliation solved)
+    private void Publish(CycleAnswer answer)
     {
-        var (flowsheet, cycle) = (plant!.Flowsheet, barrier!);
-        var result = solved.WithStates(cycle.Sensors.Select(window => window.State));
-        var published = new CycleResult(flowsheet, cycle.To, result)
+        var (flowsheet, time) = (plant!.Flowsheet, barrier!.Readings.To);
+        var published = new CycleResult(flowsheet, time, answer.Reconciliation)
         {
-            Units = cycle.Units,
-            Alarms = alarms.Advance(flowsheet, cycle.To, result),
+            Units = answer.Units,
+            Alarms = alarms.Advance(flowsheet, time, answer),
         };
         Task.Run(() => sink(published)).PipeTo(Self, success: () => new Written());
     }
@@ -169,7 +173,7 @@ internal sealed class FlowsheetActor : ReceiveActor
     private sealed record Plant(
         ModelRecord Record,
         Flowsheet Flowsheet,
-        CycleReconciler Reconciler,
+        FlowsheetMonitor Monitor,
         Dictionary<string, SensorWindow> Windows,
         List<(SensorGroup Group, IActorRef Actor)> Streams
     );

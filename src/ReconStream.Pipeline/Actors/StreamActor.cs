@@ -1,6 +1,7 @@
 using Akka.Actor;
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
+using ReconStream.Monitoring.Sensors;
 
 namespace ReconStream.Pipeline.Actors;
 
@@ -19,8 +20,8 @@ internal sealed class StreamActor : ReceiveActor
             ];
             var summary = StreamSummary.Of(
                 group.Stream?.Flow,
-                sensors.Select(x => (flowsheet.Sensors[x.Sensor], x.Summary)),
-                request.To - flowsheet.Settings.Window
+                sensors.ConvertAll(x => (flowsheet.Sensors[x.Sensor], x.Summary)),
+                request.To - (flowsheet.Settings.Window / 2)
             );
             var report = new StreamReport(group.Index, summary, sensors);
             foreach (var listener in listeners)

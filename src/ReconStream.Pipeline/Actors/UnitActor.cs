@@ -9,14 +9,17 @@ internal sealed class UnitActor : ReceiveActor
 {
     private List<StreamReport> streams = [];
 
-    public UnitActor(int index, ProcessUnit unit)
+    public UnitActor(Flowsheet flowsheet, int index)
     {
+        var unit = flowsheet.Units[index];
         Receive<StreamReport>(report =>
         {
             streams.Add(report);
             if (streams.Count < unit.Inflows.Count + unit.Outflows.Count)
                 return;
-            Context.Parent.Tell(new UnitReport(index, UnitBalance.Of(unit, streams.ToDictionary(s => s.Stream, s => s.Summary)), streams));
+            Context.Parent.Tell(
+                new UnitReport(index, UnitBalance.Of(flowsheet, unit, streams.ToDictionary(s => s.Stream, s => s.Summary)), streams)
+            );
             streams = [];
         });
     }

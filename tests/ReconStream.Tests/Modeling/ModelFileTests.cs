@@ -32,7 +32,11 @@ public class ModelFileTests
     [InlineData("variables: { x: {} }\nequations: { e: x = x }", 4, "depends on no variable")]
     [InlineData("variables: { x: {} }\nequations: { e: x = 2 x }", 4, "an operator is missing before 'x'")]
     [InlineData("variables: { x: {} }\nequations: { e: x = sqr(x) }", 4, "Did you mean 'sqrt'?")]
-    [InlineData("variables: { x: {} }\nequations: { e: der(x) = 1 }", 4, "steady states only")]
+    [InlineData("variables: { x: {} }\nequations: { e: der(2 * x) = 1 }", 4, "other than one variable")]
+    [InlineData("variables: { x: { input: true } }\nequations: { e: der(x) = 1 }", 4, "a parameter or an input")]
+    [InlineData("variables: { x: {}, y: {} }\nequations: { e: der(x) = der(y) }", 4, "no equation is left")]
+    [InlineData("streams: { A: { to: T } }\nunits: { T: { holdup: true } }\nvariables: { A.flow: { unit: t/h } }", 3, "Set 'time_unit: h'")]
+    [InlineData("streams: { A: { to: T }, B: { from: T } }\nvariables: { T.holdup: { max: 5 } }", 4, "there is no tank 'T'")]
     [InlineData("variables: { x: {} }\nsensors: { T: { measures: x, sigma: 2,5 } }", 4, "use a decimal point")]
     [InlineData("variables: { x: {} }\nsensors: { T: { measures: x, sigma: 1, bound: 1 } }", 4, "Keep one")]
     [InlineData(

@@ -61,7 +61,9 @@ public class AlarmTrackerTests
             .. Enumerable
                 .Range(0, minutes)
                 .SelectMany(m =>
-                    tracker.Advance(flowsheet, Morning.AddMinutes(m), flowsheet.Reconcile(readings(m))).Select(alarm => (m, alarm))
+                    tracker
+                        .Advance(flowsheet, Morning.AddMinutes(m), new CycleAnswer(flowsheet.Reconcile(readings(m)), []))
+                        .Select(alarm => (m, alarm))
                 ),
         ];
     }

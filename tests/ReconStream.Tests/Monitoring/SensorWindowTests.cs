@@ -1,5 +1,6 @@
 using ReconStream.Estimation;
 using ReconStream.Monitoring;
+using ReconStream.Monitoring.Sensors;
 
 namespace ReconStream.Tests.Monitoring;
 
@@ -81,7 +82,7 @@ public class SensorWindowTests
     private static SensorWindow Create(string settings)
     {
         var flowsheet = Model($"variables: {{ x: {{}} }}\nsensors: {{ T: {{ measures: x, {settings} }} }}");
-        return new SensorWindow(flowsheet.Sensors[0], flowsheet.Settings);
+        return new SensorWindow(SensorDesign.Of(flowsheet)[0]);
     }
 
     /// <summary>Samples ten seconds apart, summarised at the last.</summary>

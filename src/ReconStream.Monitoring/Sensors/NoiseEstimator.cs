@@ -1,15 +1,16 @@
-namespace ReconStream.Monitoring;
+namespace ReconStream.Monitoring.Sensors;
 
 /// <summary>
 /// Estimates a signal's noise from the differences between successive samples. Drift hardly affects those, and a step or an
-/// outlier spoils only one or two, which are trimmed.
+/// outlier spoils only a few, which are trimmed.
 /// </summary>
 internal sealed class NoiseEstimator
 {
     public const int FewestDifferences = 6;
 
-    private const int Memory = 128;
-    private const double MedianOfHalfNormal = 0.6745;
+    public const int Memory = 128;
+    public const double MedianOfHalfNormal = 0.6745;
+
     private const double Trim = 4;
 
     private readonly double[] differences = new double[Memory];
@@ -37,4 +38,6 @@ internal sealed class NoiseEstimator
             sum += sorted[kept] * sorted[kept];
         Sigma = Math.Sqrt(sum / kept / 2);
     }
+
+    public void Clear() => (count, nextUpdate, Sigma, Evidence) = (0, FewestDifferences, null, 0);
 }

@@ -1,6 +1,6 @@
 using ReconStream.Modeling;
 
-namespace ReconStream.Monitoring;
+namespace ReconStream.Monitoring.Sensors;
 
 /// <summary>
 /// Holds a sample that is far from the signal's level until the next ones show what it was. If the signal comes back, it was an
@@ -15,6 +15,7 @@ internal sealed class OutlierFilter(Accuracy accuracy, List<Sample> accepted)
     private const int Confirmation = 3;
 
     private const int LevelMemory = 8;
+    private const double StartOrStop = 4;
 
     private readonly NoiseEstimator noise = new();
     private readonly List<Sample> held = [];
@@ -27,6 +28,9 @@ internal sealed class OutlierFilter(Accuracy accuracy, List<Sample> accepted)
 
     /// <summary>The time of the first sample at the present level, if the level has ever changed.</summary>
     public DateTime? ChangedAt { get; private set; }
+
+    /// <summary>The samples that are waiting to be judged.</summary>
+    public List<Sample> Suspects => held;
 
     public void Add(Sample sample)
     {
@@ -47,8 +51,15 @@ internal sealed class OutlierFilter(Accuracy accuracy, List<Sample> accepted)
             return;
         accepted.RemoveAll(unjudged.Contains);
         (level, levelSamples) = (Median(unjudged.Take(Confirmation)), 1);
-        unjudged.ForEach(Judge);
+        List<Sample> waiting = [.. unjudged];
         unjudged.Clear();
+        foreach (var next in waiting)
+        {
+            if (noise.Sigma is null)
+                Add(next);
+            else
+                Judge(next);
+        }
     }
 
     /// <summary>Forgets the level after a gap, across which a sample says nothing about the next.</summary>
@@ -90,6 +101,16 @@ internal sealed class OutlierFilter(Accuracy accuracy, List<Sample> accepted)
     private void Follow(List<Sample> samples)
     {
         held.Clear();
+
+        // After a start or a stop, the noise that was seen says nothing of the noise to come.
+        if (Math.Abs(Math.Log(Math.Abs(Median(samples) / level))) > Math.Log(StartOrStop))
+        {
+            (previous, ChangedAt) = (null, samples[0].Time);
+            noise.Clear();
+            samples.ForEach(Add);
+            return;
+        }
+
         (level, levelSamples, ChangedAt) = (Median(samples), 1, samples[0].Time);
         var (centre, limit) = (level, Limit());
         levelSamples = 0;

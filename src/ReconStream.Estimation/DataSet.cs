@@ -1,0 +1,12 @@
+namespace ReconStream.Estimation;
+
+/// <summary>What is known of the plant at one time.</summary>
+/// <param name="Readings">By sensor; null where there is none.</param>
+public sealed record DataSet(IReadOnlyList<Measurement?> Readings)
+{
+    /// <summary>Equations that hold only to within a sigma. An infinite one sets the equation aside.</summary>
+    public IReadOnlyList<(int Equation, double Sigma)> Loosened { get; init; } = [];
+
+    /// <summary>Flows that are stopped, whatever their lower limits say.</summary>
+    public IReadOnlyList<int> Stopped { get; init; } = [];
+}

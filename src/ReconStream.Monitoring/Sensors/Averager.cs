@@ -1,0 +1,62 @@
+using ReconStream.Estimation;
+using ReconStream.Estimation.Dynamics;
+using ReconStream.Modeling;
+
+namespace ReconStream.Monitoring.Sensors;
+
+/// <summary>Turns a sensor's usable samples into what reconciliation needs of them.</summary>
+internal abstract class Averager(SensorDesign design)
+{
+    private const double Significant = 4;
+
+    /// <summary>One sample's noise, if that is known.</summary>
+    public abstract double? Noise { get; }
+
+    /// <summary>The same for a dynamic model, whose horizon needs it for earlier samples even while there is no new one.</summary>
+    public virtual NoiseLevel? SignalNoise => null;
+
+    public DateTime? LastTime => Samples.Count > 0 ? Samples[^1].Time : null;
+
+    protected SensorDesign Design => design;
+
+    /// <summary>Those of the window, of a quarter of a window before it, and the last one before those.</summary>
+    protected List<Sample> Samples { get; } = [];
+
+    public static Averager For(SensorDesign design) =>
+        design.Sampling == Sampling.Exception ? new ExceptionAverager(design)
+        : design.Role == SensorRole.Level ? new PeriodicAverager(design)
+        : new TrendAverager(design);
+
+    /// <param name="sample">Bad if it cannot be used.</param>
+    public abstract void Add(Sample sample);
+
+    /// <summary>Summarises (from, to], which is the window or, after a set-point change, the end of it. There must be a sample.</summary>
+    public abstract SensorSummary Summarise(DateTime from, DateTime to);
+
+    public void Forget(DateTime to) => Samples.RemoveRange(0, Math.Max(Samples.After(to - (design.Length * 1.25)) - 1, 0));
+
+    /// <summary>Compares the period with the time around the window's start or, if nothing cut the window, its last third with its first.</summary>
+    protected Movement Moved(Func<DateTime, DateTime, Mean?> over, Mean now, double noiseVariance, DateTime from, DateTime to)
+    {
+        var (start, quarter, third) = (to - design.Length, design.Length / 4, design.Length / 3);
+        var (before, after, stretch) =
+            from > start
+                ? (over(start - quarter, from < start + quarter ? from : start + quarter) ?? over(start, from), now, 1)
+                : (over(start, start + third), over(to - third, to), 1.5);
+        return before is { } a && after is { } b
+            ? Judged(stretch * (b.Value - a.Value), stretch * Math.Sqrt(noiseVariance * (a.Weight + b.Weight)), now.Value)
+            : default;
+    }
+
+    protected Movement Judged(double size, double sigma, double level) =>
+        new(size, sigma, Math.Max(Math.Max(Significant * sigma, design.Accuracy.SigmaAt(level)), 1e-9 * Math.Abs(level)));
+
+    /// <summary>A slope is free of the gauge's offset, but not of an error in its span. That is taken as its accuracy's share of its reading.</summary>
+    protected Measurement Slope(double change, double variance, TimeSpan over, double level)
+    {
+        const double MostSpanError = 0.05;
+        var (rate, time) = (change * (design.TimeUnit / over), over / design.TimeUnit);
+        var span = Math.Min(design.Accuracy.SigmaAt(level) / Math.Max(Math.Abs(level), 1e-100), MostSpanError);
+        return new Measurement(rate, (variance / (time * time)) + Math.Pow(span * rate, 2));
+    }
+}

@@ -1,0 +1,47 @@
+using ReconStream.Estimation;
+
+namespace ReconStream.Monitoring.Sensors;
+
+/// <summary>One sensor's moving window.</summary>
+public sealed class SensorWindow(SensorDesign design)
+{
+    private readonly SensorHealth health = new(design);
+    private readonly Averager averager = Averager.For(design);
+    private DateTime summarised;
+
+    public SensorDesign Design => design;
+
+    /// <param name="sample">Later than every sample before it.</param>
+    public void Add(Sample sample) => averager.Add(health.Admit(sample, averager.Noise) ? sample : sample with { Value = double.NaN });
+
+    /// <summary>What the sensor read over (<paramref name="from"/>, <paramref name="to"/>], or its last value if that holds no sample.</summary>
+    /// <param name="to">Not before the last sample, nor before an earlier call's.</param>
+    public SensorSummary Summarise(DateTime from, DateTime to)
+    {
+        averager.Forget(to);
+        var state = health.StateAt(to, averager.LastTime);
+        if (state != SensorState.Ok || averager.LastTime is null)
+        {
+            return new SensorSummary(null, state == SensorState.Ok ? SensorState.Learning : state)
+            {
+                Signal = (null, averager.SignalNoise),
+            };
+        }
+
+        var summary = averager.Summarise(from, to);
+        if (summary.Measurement is not { } mean)
+            return summary;
+        if (summarised < to)
+            health.Learn(mean);
+        summarised = to;
+
+        // What a stopped meter still reads may be its zero's error, which a percentage does not allow for.
+        return health.IsStopped(mean)
+            ? summary with
+            {
+                IsStopped = true,
+                Measurement = mean with { NoiseVariance = mean.NoiseVariance + Math.Pow(mean.Value - design.Zero!.Value, 2) },
+            }
+            : summary;
+    }
+}

@@ -1,0 +1,113 @@
+using ReconStream.Estimation;
+
+namespace ReconStream.Tests.Dynamics;
+
+public class HorizonTests
+{
+    private const string Lag = """
+        time_unit: min
+        variables: { x: {}, u: { input: true } }
+        equations: { lag: 5 * der(x) = u - x }
+        sensors: { X: { measures: x, sigma: 0.05 }, U: { measures: u, sigma: 0.05 } }
+
+        """;
+
+    [Theory]
+    [InlineData(60)]
+    [InlineData(5)]
+    public void A_state_is_estimated_at_the_cycle_however_often_it_is_sampled(double seconds)
+    {
+        var random = new Random(1);
+        static double State(double t) => t < 20 ? 10 : 20 - (10 * Math.Exp(-(t - 20) / 5));
+        var results = Model(Lag)
+            .Over(
+                45,
+                (tag, t) =>
+                    (
+                        tag == "X" ? State(t)
+                        : t < 20 ? 10
+                        : 20
+                    ) + (0.05 * random.Normal()),
+                seconds
+            );
+        Assert.All(results[23..], cycle => Near(State(cycle.Minute()), cycle.Variable("x").Value, absolute: 0.15));
+        Assert.Empty(results.Alarms());
+
+        // However many samples there are, two instruments cannot do better than their accuracies together.
+        Assert.InRange(results[^1].Variable("x").Sigma!.Value, 0.05 / Math.Sqrt(2), 0.05);
+    }
+
+    [Fact]
+    public void An_input_with_no_sensor_is_deduced()
+    {
+        var random = new Random(2);
+        var results = Model(Lag.Replace(", U: { measures: u, sigma: 0.05 }", ""))
+            .Over(40, (_, t) => (t < 20 ? 10 : 20 - (10 * Math.Exp(-(t - 20) / 5))) + (0.02 * random.Normal()), 60);
+        Assert.All(results[25..], cycle => Near(20, cycle.Variable("u").Value, absolute: 0.3));
+        Assert.Equal(
+            (VariableClass.Observable, VariableClass.Redundant),
+            (results[^1].Variable("u").Class, results[^1].Variable("x").Class)
+        );
+    }
+
+    [Fact]
+    public void Limits_hold_and_parameters_are_found()
+    {
+        var random = new Random(3);
+        var flowsheet = Model(
+            """
+            time_unit: min
+            variables: { c: { min: 0 }, k: { parameter: true, guess: 1, min: 0 }, half: {} }
+            equations: { decay: der(c) = -k * c, twice: 2 * half = c }
+            sensors: { C: { measures: c, sigma: auto } }
+            """
+        );
+        var results = flowsheet.Over(60, (_, t) => (10 * Math.Exp(-0.15 * t)) + (0.05 * random.Normal()), 60);
+        Near(0.15, results[15].Variable("k").Value, 0.05);
+        Assert.All(results[8..], cycle =>
+            Assert.True(
+                cycle.Variable("c").Value >= 0
+                    && Math.Abs(cycle.Variable("c").Value!.Value - (2 * cycle.Variable("half").Value!.Value)) < 1e-9
+            )
+        );
+    }
+
+    [Fact]
+    public void A_tank_in_a_dynamic_model_leaks_only_if_it_does()
+    {
+        var flowsheet = Model(
+            """
+            time_unit: min
+            units: { Tank: { holdup: true } }
+            streams: { In: { to: Tank }, Out: { from: Tank } }
+            variables: { T: {}, Tin: { input: true } }
+            equations: { heat: Tank.holdup * der(T) = In.flow * (Tin - T) }
+            sensors:
+              FA: &flow { measures: In.flow, sigma: 0.05 }
+              FB: *flow
+              FC: { measures: Out.flow, sigma: 0.05 }
+              FD: { measures: Out.flow, sigma: 0.05 }
+              L: { measures: Tank.holdup, sigma: 0.2 }
+              T1: { measures: Tin, sigma: 0.2 }
+              T2: { measures: T, sigma: 0.2 }
+            """
+        );
+        var random = new Random(4);
+        var results = flowsheet.Over(
+            80,
+            (tag, t) =>
+                (0.05 * random.Normal())
+                + tag switch
+                {
+                    "FA" or "FB" => 10,
+                    "FC" or "FD" => 8,
+                    "L" => 100 + (2 * t) - Math.Max(t - 40, 0),
+                    _ => 50,
+                },
+            20
+        );
+        Assert.Empty(results[..40].Alarms());
+        Assert.Equal(["Raised leak Tank"], results.Alarms().Where(alarm => alarm.StartsWith("Raised", StringComparison.Ordinal)));
+        Near(1, results[^1].Reconciliation.GrossErrors.Single().Size, 0.15);
+    }
+}
