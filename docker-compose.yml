@@ -1,15 +1,10 @@
-# The whole system on one machine, fed by a simulated historian. Grafana is at http://127.0.0.1:3000.
+# The whole system on one machine, fed by a simulated historian. Grafana is at http://127.0.0.1:3000, and the live page at :8080.
 # The default secrets suit a trial only; set your own in a file named .env.
 x-reconstream: &reconstream
   build: { context: ., dockerfile: infra/Dockerfile }
   restart: unless-stopped
   volumes:
     - ./examples:/models:ro
-  healthcheck:
-    # Healthy while it holds an open connection (state 01) to Kafka's port, 19092 or 4A94 in hexadecimal.
-    test: ["CMD-SHELL", "cat /proc/net/tcp* | grep -q ':4A94 01'"]
-    interval: 10s
-    retries: 6
 
 services:
   kafka:
@@ -82,11 +77,20 @@ services:
   reconstream:
     <<: *reconstream
     command: ["run", "/models/methanol.yaml"]
+    ports:
+      - 127.0.0.1:8080:8080
+    stop_grace_period: 20s
+    healthcheck:
+      # The image has no HTTP client, but bash can ask.
+      test: ["CMD", "bash", "-c", "exec 3<>/dev/tcp/127.0.0.1/8080 && printf 'GET /readyz HTTP/1.0\\r\\n\\r\\n' >&3 && head -1 <&3 | grep -q 200"]
+      interval: 10s
+      retries: 6
     depends_on:
       kafka: { condition: service_healthy }
       influxdb: { condition: service_healthy }
     environment:
       RECONSTREAM_KAFKA: kafka:19092
+      RECONSTREAM_LISTEN: 0.0.0.0:8080
       RECONSTREAM_INFLUX: http://influxdb:8086
       RECONSTREAM_INFLUX_TOKEN: ${INFLUX_TOKEN:-reconstream-trial-token}
 

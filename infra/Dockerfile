@@ -5,7 +5,7 @@ COPY examples examples
 COPY src src
 RUN dotnet publish src/ReconStream.Cli --output /app
 
-FROM mcr.microsoft.com/dotnet/runtime:10.0.0
+FROM mcr.microsoft.com/dotnet/aspnet:10.0.0
 COPY --from=build /app /app
 COPY LICENSE THIRD-PARTY-NOTICES.md /app/
 USER $APP_UID

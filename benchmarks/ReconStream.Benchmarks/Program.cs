@@ -9,6 +9,7 @@ Dictionary<string, (Action<TextWriter, int> Report, int Trials)> studies = new()
     ["ragot"] = (RagotStudy.Report, 500),
     ["joe"] = (JoeStudy.Report, 100),
     ["estimate-cost"] = (JoeStudy.ReportCost, 3),
+    ["alarms"] = (AlarmStudy.Report, 6),
     ["laylabadi"] = (LaylabadiStudy.Report, 200),
     ["laylabadi-plot"] = (LaylabadiStudy.Plot, 1),
     ["bounded-cost"] = (BoundedCost.Report, 9),

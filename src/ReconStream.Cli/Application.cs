@@ -7,10 +7,19 @@ using ReconStream.Modeling.Input;
 namespace ReconStream.Cli;
 
 /// <summary>The process's surroundings.</summary>
-internal sealed record Terminal(TextWriter Output, TextWriter Error, Func<string, string?> Environment);
+internal sealed record Terminal(TextWriter Output, TextWriter Error, Func<string, string?> Environment)
+{
+    public Log Log { get; } = new(Error);
+}
 
 /// <summary>A command, the settings that it takes, and what it does.</summary>
-internal sealed record Verb(string Name, string Summary, Argument[] Arguments, Setting[] Settings, Func<Invocation, Task> Run);
+internal sealed record Verb(string Name, string Summary, Argument[] Arguments, Setting[] Settings, Func<Invocation, Task> Run)
+{
+    public Verb[] Subverbs { get; init; } = [];
+}
+
+/// <summary>A command did its work, and found what its exit status must report as a failure.</summary>
+internal sealed class VerdictException(string message) : Exception(message);
 
 /// <summary>Parses the command line, runs the command, and turns every failure into a message and an exit status.</summary>
 internal static class Application
@@ -20,7 +29,6 @@ internal static class Application
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken stop)
     {
-        terminal = terminal with { Error = TextWriter.Synchronized(terminal.Error) };
         Verb[] verbs =
         [
             DemoCommand.Verb,
@@ -28,8 +36,12 @@ internal static class Application
             ReconcileCommand.Verb,
             EstimateCommand.Verb,
             RunCommand.Verb,
+            ReplayCommand.Verb,
             PublishCommand.Verb,
             SimulateCommand.Verb,
+            AlarmsCommand.Verb,
+            HealthCommand.Verb,
+            DashboardsCommand.Verb,
         ];
         var root = new RootCommand("Reconciles plant readings, and names biased meters and leaks.");
         foreach (var verb in verbs)
@@ -54,10 +66,12 @@ internal static class Application
         }
         catch (Exception failure)
         {
-            await terminal.Error.WriteLineAsync(
+            await terminal.Output.FlushAsync(CancellationToken.None);
+            terminal.Log.Error(
+                "failed",
                 failure switch
                 {
-                    InputException or ServerException => failure.Message,
+                    InputException or ServerException or VerdictException => failure.Message,
                     NoOperatingPointException =>
                         $"The model has no operating point. {failure.Message} Check its equations, limits and guesses.",
                     OperationCanceledException => "Stopped before the end.",
@@ -74,8 +88,12 @@ internal static class Application
     private static Command Build(Verb verb, Verb[] all, Terminal terminal, CancellationToken stop)
     {
         var command = new Command(verb.Name, verb.Summary);
-        var options = verb.Settings.Append(Settings.File).ToDictionary(setting => setting, setting => setting.ToOption());
+        var options = verb
+            .Settings.Append(Settings.File)
+            .Append(Settings.LogFormat)
+            .ToDictionary(setting => setting, setting => setting.ToOption());
         Array.ForEach(verb.Arguments, command.Add);
+        Array.ForEach(verb.Subverbs, sub => command.Add(Build(sub, all, terminal, stop)));
         foreach (var option in options.Values)
             command.Add(option);
         command.SetAction(
@@ -91,9 +109,14 @@ internal static class Application
                     throw Misuse(parsed);
                 }
 
-                await verb.Run(
-                    new Invocation(parsed, new SettingSources(parsed, options, all.SelectMany(v => v.Settings), terminal), terminal, stop)
+                var sources = new SettingSources(
+                    parsed,
+                    options,
+                    all.SelectMany(v => v.Subverbs.Append(v)).SelectMany(v => v.Settings).Append(Settings.LogFormat),
+                    terminal
                 );
+                terminal.Log.Format = sources.Choice<LogFormat>(Settings.LogFormat) ?? LogFormat.Text;
+                await verb.Run(new Invocation(parsed, sources, terminal, stop));
                 return 0;
             }
         );
@@ -103,7 +126,10 @@ internal static class Application
     private static InputException Misuse(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        var name = command is RootCommand ? "reconstream" : $"reconstream {command.Name}";
+        var name =
+            command is RootCommand
+                ? "reconstream"
+                : $"reconstream {(command.Parents.First() is Command { Parents: var above } parent && above.Any() ? $"{parent.Name} " : "")}{command.Name}";
         var known = command.Options.Select(option => option.Name).Concat(command.Subcommands.Select(sub => sub.Name)).ToList();
         var stray = parsed
             .Tokens.Select(token => token.Value)

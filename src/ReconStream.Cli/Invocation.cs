@@ -1,16 +1,14 @@
 using System.CommandLine;
-using System.Text.RegularExpressions;
 using ReconStream.Connectors;
+using ReconStream.Connectors.Audit;
 using ReconStream.Connectors.Files;
-using ReconStream.Connectors.Influx;
-using ReconStream.Connectors.Kafka;
 using ReconStream.Modeling;
 using ReconStream.Modeling.Input;
 
 namespace ReconStream.Cli;
 
 /// <summary>One run of a command: its arguments, and the things that its settings describe.</summary>
-internal sealed partial record Invocation(ParseResult Parsed, SettingSources Options, Terminal Terminal, CancellationToken Stop)
+internal sealed record Invocation(ParseResult Parsed, SettingSources Options, Terminal Terminal, CancellationToken Stop)
 {
     public Format Format => Options.Choice<Format>(Settings.Format) ?? Format.Table;
 
@@ -24,7 +22,9 @@ internal sealed partial record Invocation(ParseResult Parsed, SettingSources Opt
 
     public int Seed => (int)(Options.Number(Settings.Seed, n => double.IsInteger(n) && Math.Abs(n) < int.MaxValue, "a whole number") ?? 1);
 
-    public void Log(string message) => Terminal.Error.WriteLine(message);
+    public Servers Servers => new(Options, Terminal.Log);
+
+    public void Log(string message) => Terminal.Log.Info("note", message);
 
     public Times Times() => new(Options.Text(Settings.TimeZone));
 
@@ -58,7 +58,7 @@ internal sealed partial record Invocation(ParseResult Parsed, SettingSources Opt
         }
 
         foreach (var warning in flowsheets.SelectMany(flowsheet => flowsheet.Warnings))
-            Log($"warning: {warning}");
+            Terminal.Log.Warn("model_warning", $"warning: {warning}");
         return findings.Count == 0 ? flowsheets : throw new InputException(findings);
     }
 
@@ -77,58 +77,17 @@ internal sealed partial record Invocation(ParseResult Parsed, SettingSources Opt
         return file;
     }
 
-    public KafkaService? Kafka()
+    public Period Period()
     {
-        if (Options.Text(Settings.Kafka) is not { } hosts)
-            return null;
-        Dictionary<string, string> properties = [];
-        foreach (var given in Options.All(Settings.Property))
-        {
-            // The text may be a secret, so the message does not repeat it.
-            if (given.Text.Split('=', 2) is not [not "" and var key, var value])
-                throw new InputException(given.Source, given.Line, "a client property has no '='", "Write it as key=value.");
-            properties[key.Trim()] = value.Trim();
-        }
-
-        string Name(Setting setting, string fallback) =>
-            Options.One(setting) is not { } given ? fallback
-            : TopicName().IsMatch(given.Text) ? given.Text
-            : throw given.Refuse("a name that Kafka allows", "Use letters, digits, '.', '_' and '-'.");
-        return new KafkaService(
-            new KafkaClients(hosts, properties, Log),
-            new Topics(Name(Settings.Topic, "historian.readings"), Name(Settings.Prefix, "reconstream")),
-            Log
-        );
+        DateTime? Time(Setting setting) =>
+            Options.One(setting) is not { } given
+                ? null
+                : Times().Parse(given.Text, out var problem)
+                    ?? throw new InputException(given.Source, given.Line, problem.Cause, problem.Remedy);
+        var period = new Period(Time(Settings.From) ?? DateTime.MinValue, Time(Settings.To) ?? DateTime.MaxValue);
+        return period.From <= period.To ? period : throw new InputException("--to", 0, "it is before --from", "Swap them.");
     }
 
-    public InfluxSettings? Influx()
-    {
-        if (Options.One(Settings.Influx) is not { } given)
-            return null;
-        if (
-            !Uri.TryCreate(given.Text, UriKind.Absolute, out var url)
-            || url.Scheme is not ("http" or "https")
-            || url.UserInfo.Length + url.Query.Length > 0
-        )
-        {
-            throw new InputException(
-                given.Source,
-                given.Line,
-                "this is not a plain http or https address",
-                "Write it like http://127.0.0.1:8086, and put credentials in RECONSTREAM_INFLUX_TOKEN."
-            );
-        }
-
-        string? Filled(Setting setting) => Options.Text(setting)?.Trim() is { Length: > 0 } text ? text : null;
-        return new InfluxSettings(
-            url,
-            Options.Choice<InfluxApi>(Settings.InfluxApi) ?? InfluxApi.V2,
-            Filled(Settings.InfluxBucket) ?? "reconstream",
-            Filled(Settings.InfluxOrg) ?? "reconstream",
-            Filled(Settings.InfluxToken)
-        );
-    }
-
-    [GeneratedRegex("^[A-Za-z0-9._-]{1,200}$")]
-    private static partial Regex TopicName();
+    public InputException Lacks(string what, string remedy) =>
+        new($"reconstream {Parsed.CommandResult.Command.Name}", 0, $"it needs {what}", remedy);
 }

@@ -1,11 +1,11 @@
 using System.Text;
-using ReconStream.Connectors.Influx;
+using ReconStream.Connectors.Files;
+using ReconStream.Connectors.Kafka;
 using ReconStream.Connectors.Messages;
-using ReconStream.Modeling;
-using ReconStream.Monitoring;
+using ReconStream.Modeling.Input;
 using ReconStream.Pipeline;
-using ReconStream.Pipeline.Journal;
 using ReconStream.Presentation;
+using ReconStream.Presentation.Page;
 
 namespace ReconStream.Cli;
 
@@ -16,59 +16,68 @@ internal enum Format
     Csv,
 }
 
-/// <summary>Standard output, in the format asked for.</summary>
-internal sealed class ResultOutput(Invocation invocation, bool isStream) : IDisposable
+/// <summary>Where a person sees results: standard output in the format asked for, the report, and the live page.</summary>
+/// <param name="view">How a table shows them; null for not at all.</param>
+internal sealed class ResultOutput(Invocation invocation, IResultView? view) : IServiceListener, IDisposable
 {
-    /// <summary>With no Kafka to keep the results meanwhile, an InfluxDB that stays down ends the command.</summary>
-    private const int InfluxAttempts = 4;
-
+    private readonly Lock gate = new();
     private readonly TextWriter output = invocation.Terminal.Output;
-
-    private readonly IResultView? view = invocation.Format switch
+    private readonly Format format = invocation.Format;
+    private readonly (StreamWriter File, PlantPage Page)? report = invocation.Options.Text(Settings.Report) is { } path
+        ? (TextFile.Create(path), new PlantPage(isReport: true))
+        : null;
+    private readonly IResultView? shown = invocation.Format switch
     {
         Format.Json => null,
         Format.Csv => new CsvView(invocation.Terminal.Output),
-        _ => isStream ? new CycleLogView(invocation.Terminal.Output) : new TableView(invocation.Terminal.Output),
+        _ => view,
     };
 
-    /// <summary>Runs readings that are in time order through the journal and the actors, with no Kafka.</summary>
-    /// <returns>How many cycles were published.</returns>
-    public static async Task<int> StreamAsync(
-        Invocation invocation,
-        IReadOnlyList<Flowsheet> flowsheets,
-        IEnumerable<Reading> readings,
-        int batch
-    )
+    /// <summary>Null unless it is being served.</summary>
+    public PlantPage? Live { get; set; }
+
+    public static ResultOutput ForStream(Invocation invocation) => new(invocation, new CycleLogView(invocation.Terminal.Output));
+
+    public static ResultOutput InFull(Invocation invocation) => new(invocation, new TableView(invocation.Terminal.Output));
+
+    public void OnResult(CycleResult cycle)
     {
-        using var influx = invocation.Influx() is { } settings ? new InfluxWriter(settings, invocation.Log, InfluxAttempts) : null;
-        using var results = new ResultOutput(invocation, isStream: true);
-        var cycles = 0;
-        await using var engine = new Engine(result =>
+        var json = format == Format.Json ? Encoding.UTF8.GetString(ResultJson.Write(cycle)) : null;
+        lock (gate)
         {
-            invocation.Stop.ThrowIfCancellationRequested();
-            cycles++;
-            results.Show(result);
-            return influx?.WriteAsync(ResultJson.Write(result), invocation.Stop) ?? Task.CompletedTask;
-        });
-        foreach (var entry in new Intake(flowsheets, invocation.Overrides).Journal(readings, batch))
-            await engine.ApplyAsync(entry);
-        return influx is { Refusals: > 0 }
-            ? throw new Connectors.ServerException("InfluxDB refused some points, for the reasons above.")
-            : cycles;
+            if (json is not null)
+                output.WriteLine(json);
+            shown?.Show(cycle);
+            output.Flush();
+        }
+
+        Live?.Add(cycle);
+        report?.Page.Add(cycle);
     }
 
-    public void Show(CycleResult result)
+    public void OnState(string flowsheet, Applied? applied)
     {
-        if (view is null)
-            output.WriteLine(Encoding.UTF8.GetString(ResultJson.Write(result)));
-        view?.Show(result);
-        output.Flush();
+        Live?.Add(flowsheet, applied);
+        if (applied is not null)
+            report?.Page.Add(flowsheet, applied);
+        foreach (var notice in applied?.Notices ?? [])
+        {
+            invocation.Terminal.Log.Info(
+                "alarm",
+                notice.Action is { } action
+                    ? $"Alarm {notice.Id} was {Keyword.Of(notice.Event)} by {Spelling.Printable(action.By)}."
+                    : notice.Message,
+                flowsheet
+            );
+        }
     }
 
     public void Dispose()
     {
-        view?.Finish();
-        (view as IDisposable)?.Dispose();
+        shown?.Finish();
+        (shown as IDisposable)?.Dispose();
         output.Flush();
+        using var file = report?.File;
+        file?.Write(report!.Value.Page.Render());
     }
 }

@@ -37,6 +37,25 @@ internal static class Settings
         "ZONE",
         "The zone of times that carry none, such as Europe/Berlin. The default is UTC."
     );
+    public static readonly Setting LogFormat = new(
+        "log-format",
+        "text|json",
+        "How to write what goes to standard error. The default is text."
+    );
+    public static readonly Setting Report = new(
+        "report",
+        "FILE.html",
+        "Also writes the flowsheet, trends and alarms as one self-contained page."
+    );
+    public static readonly Setting Listen = new(
+        "listen",
+        "ADDRESS",
+        "Serves the live page, probes and metrics, such as on 127.0.0.1:8080."
+    );
+    public static readonly Setting Input = new("input", "FILE", "Runs over this file of readings, in event time.");
+    public static readonly Setting Flowsheet = new("flowsheet", "NAME", "The flowsheet, by the name in its model.");
+    public static readonly Setting From = new("from", "TIME", "The first cycle of the period.");
+    public static readonly Setting To = new("to", "TIME", "The last cycle of the period.");
     public static readonly Setting Seed = new("seed", "N", "The seed of the simulation. The default is 1.");
 
     public static readonly Setting Method = new("method", "wls|contaminated|generalized-t|bounded", "Overrides the model's method.");
@@ -61,4 +80,19 @@ internal static class Settings
         "The token, or user:password for v1. Prefer RECONSTREAM_INFLUX_TOKEN."
     );
     public static readonly Setting[] ForInflux = [Influx, InfluxApi, InfluxBucket, InfluxOrg, InfluxToken];
+
+    public static readonly Setting Webhook = new("webhook", "URL", "Posts alarm events to this address, in order.");
+    public static readonly Setting WebhookSecret = new(
+        "webhook-secret",
+        "SECRET",
+        "Signs each body with HMAC-SHA256. Prefer RECONSTREAM_WEBHOOK_SECRET."
+    );
+    public static readonly Setting WebhookTemplate = new(
+        "webhook-template",
+        "FILE",
+        "A body with fields such as {{asset}}, in place of the CloudEvent."
+    );
+    public static readonly Setting WebhookHeader = new("webhook-header", "NAME=VALUE", "A further header. May be repeated.", Repeats: true);
+    public static readonly Setting WebhookEvents = new("webhook-events", "EVENT,...", "Sends only these, such as raised,cleared.");
+    public static readonly Setting[] ForWebhook = [Webhook, WebhookSecret, WebhookTemplate, WebhookHeader, WebhookEvents];
 }

@@ -60,10 +60,21 @@ public sealed class CycleReconciler(Flowsheet flowsheet)
             return trial.Result;
         }
 
-        (recent, earlier) = (horizon > 1 ? trial.Sets : [], single.System.IsLinear ? null : problem.Solution);
+        (recent, earlier) = (
+            horizon > 1 ? trial.Sets.ConvertAll(set => set with { History = null }) : [],
+            single.System.IsLinear ? null : problem.Solution
+        );
         if (flowsheet.Settings.IsAdaptive && ++solved % cyclesPerWindow == 0)
             Learn(trial.Sets.Count == 1 ? problem : new Problem(single, [trial.Sets[^1]], errors!.Losses, earlier));
         return JointEstimator.WithParameterCautions(flowsheet, trial.Result);
+    }
+
+    public void Exchange(Archive archive)
+    {
+        (recent, earlier, solved, nextFit) = archive.Keep((recent, earlier, solved, nextFit));
+        for (var s = 0; s < residuals.Length; s++)
+            residuals[s] = new Queue<double>(archive.KeepNumbers(residuals[s].ToArray()));
+        errors?.Exchange(archive);
     }
 
     /// <summary>Called once a window, so that the residuals do not overlap. It fits again whenever there are a quarter more.</summary>

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace ReconStream.Estimation;
 
 /// <summary>What is known of the plant at one time.</summary>
@@ -9,4 +11,7 @@ public sealed record DataSet(IReadOnlyList<Measurement?> Readings)
 
     /// <summary>Flows that are stopped, whatever their lower limits say.</summary>
     public IReadOnlyList<int> Stopped { get; init; } = [];
+
+    [JsonIgnore]
+    public IFaultHistory? History { get; init; }
 }

@@ -76,7 +76,10 @@ internal sealed class DataSetViews
                     (pair, k) => new Correlation(pair.First, pair.Second, k < count ? all.Correlations[(set * count) + k].Coefficient : 0)
                 ),
             ]
-        );
+        )
+        {
+            History = all.History,
+        };
         var unaided = structure.IsOverlapping ? structure.Linearise(alone, point) : null;
         var priors = single
             .Priors.Where(x =>

@@ -43,6 +43,18 @@ public sealed record Reconciliation
     /// </summary>
     public IReadOnlyList<GrossError> Residues { get; init; } = [];
 
+    /// <summary>By tag, each checked sensor's likeliest bias, whether or not it is significant.</summary>
+    public Dictionary<string, double> Offsets() =>
+        GrossErrors
+            .Concat(Residues.Where(x => x.Sigma is not null))
+            .Where(x => x.Fault.Kind == FaultKind.Bias)
+            .DistinctBy(x => x.Fault.At)
+            .ToDictionary(x => x.Fault.At, x => x.Size);
+
+    /// <summary>The score that one of these faults exceeds by chance with this probability.</summary>
+    public double ScoreAt(double alpha) =>
+        Math.Sqrt(ReconStream.Estimation.GrossErrors.FaultSpace.Threshold(alpha, Residues.Count + GrossErrors.Count));
+
     /// <summary>Says why each sensor that had no reading had none.</summary>
     public Reconciliation WithStates(IEnumerable<SensorState> states) =>
         this with

@@ -11,6 +11,9 @@ public sealed record Flowsheet
     /// <summary>The model file that this was read from.</summary>
     public required string Text { get; init; }
 
+    /// <summary>The SHA-256 of that text in UTF-8.</summary>
+    public required string Hash { get; init; }
+
     public required IReadOnlyList<string> Components { get; init; }
 
     /// <summary>Each stream's flow and fractions, then each tank's contents and their rates, then the free variables.</summary>
@@ -43,6 +46,9 @@ public sealed record Flowsheet
 
     /// <summary>How long one cycle's evidence is shared with later ones.</summary>
     public TimeSpan Overlap => IsDynamic ? Settings.Every * Settings.Horizon : Settings.Window;
+
+    /// <summary>What a sensor's readings are in, if the model says.</summary>
+    public string? UnitOf(Sensor sensor) => sensor.Unit ?? (sensor.Measures.SoleVariable is { } variable ? Variables[variable].Unit : null);
 
     public bool IsFlow(int variable) => StreamOf(variable) is { } stream && Streams[stream].Flow == variable;
 }
@@ -87,6 +93,9 @@ public sealed record ProcessUnit(
 {
     /// <summary>A tank's variable of how much it holds. Those of its component fractions follow that one.</summary>
     public int? Holdup { get; init; }
+
+    /// <summary>Its name in the maintenance system.</summary>
+    public string? Asset { get; init; }
 
     /// <summary>Its balances: the total one, then the components'.</summary>
     public IEnumerable<int> Balances => Enumerable.Range(Balance, 1 + ComponentBalances);

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.RegularExpressions;
 using ReconStream.Modeling.Expressions;
 using ReconStream.Modeling.Input;
@@ -77,6 +79,7 @@ public static partial class ModelFile
             IsDynamic = variables.DerivativeLines.Count > 0,
             Name = name,
             Text = text,
+            Hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text))),
             Components = topology.Components,
             Variables = labelled,
             Streams = topology.Streams,

@@ -1,3 +1,5 @@
+using ReconStream.Modeling;
+
 namespace ReconStream.Monitoring;
 
 /// <summary>A sensor's value at a time in UTC. NaN stands for a reading of bad quality.</summary>
@@ -16,4 +18,21 @@ public readonly record struct Reading(string Tag, DateTime Time, double Value)
 
     public static Reading Of(string tag, DateTime time, double value, bool isGood) =>
         new(tag, time, isGood && Math.Abs(value) < Junk ? value : double.NaN);
+}
+
+public static class SampleArchive
+{
+    /// <summary>Stores the gaps between times, which compress to next to nothing, and then the values.</summary>
+    public static void KeepSamples(this Archive archive, List<Sample> samples)
+    {
+        var (gaps, values) = (new long[samples.Count], new double[samples.Count]);
+        for (var k = 0; k < samples.Count; k++)
+            (gaps[k], values[k]) = (samples[k].Time.Ticks - (k > 0 ? samples[k - 1].Time.Ticks : 0), samples[k].Value);
+        (gaps, values) = (archive.KeepNumbers(gaps), archive.KeepNumbers(values));
+        if (!archive.IsRestoring)
+            return;
+        samples.Clear();
+        for (var (k, ticks) = (0, 0L); k < gaps.Length; k++)
+            samples.Add(new Sample(new DateTime(ticks += gaps[k], DateTimeKind.Utc), values[k]));
+    }
 }

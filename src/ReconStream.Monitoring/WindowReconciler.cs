@@ -1,6 +1,7 @@
 using ReconStream.Estimation;
 using ReconStream.Modeling;
 using ReconStream.Modeling.Input;
+using ReconStream.Monitoring.Alarms;
 
 namespace ReconStream.Monitoring;
 
@@ -20,17 +21,21 @@ internal sealed class WindowReconciler
         reconciler = new CycleReconciler(inventories.Extended);
     }
 
-    public CycleAnswer Reconcile(CycleReadings cycle)
+    public CycleAnswer Reconcile(CycleReadings cycle, FaultHistory history)
     {
         var (transient, standstill) = (new Transient(flowsheet, cycle), new Standstill(flowsheet, cycle));
         var data = standstill.ApplyTo([
             .. cycle.Sensors.Select(sensor => sensor.Measurement),
             .. inventories.Gauges.Select(s => cycle.Sensors[s].Rate),
-        ]);
+        ]) with
+        {
+            History = history,
+        };
         var held = Enumerable.Range(0, cycle.Sensors.Count).Where(s => cycle.Sensors[s].IsHeld).ToHashSet();
-        var (trial, outdated) = WithoutOutdated(data, held);
+        var (trial, outdated) = WithoutOutdated(data, held, history);
         var unsettled = transient.Sensors().ToList();
-        List<(int Equation, double Sigma)> loosening = Trouble(trial) > 0 && unsettled.Count > 0 ? transient.Loosening(trial.Result) : [];
+        List<(int Equation, double Sigma)> loosening =
+            Trouble(trial, history) > 0 && unsettled.Count > 0 ? transient.Loosening(trial.Result) : [];
         if (loosening.Count > 0)
         {
             outdated.UnionWith(unsettled.Where(s => held.Contains(s) && flowsheet.IsFlow(flowsheet.Sensors[s].Measures.Variables[0])));
@@ -60,9 +65,11 @@ internal sealed class WindowReconciler
         };
     }
 
-    /// <summary>How much is wrong with a trial: nothing, some faults, a misfit that none explains, or no answer.</summary>
-    private static int Trouble(Trial trial) =>
-        trial.Result.GrossErrors.Count > 0 ? trial.Result.GrossErrors.Count
+    public void Exchange(Archive archive) => reconciler.Exchange(archive);
+
+    /// <summary>How much is wrong with a trial: nothing, some unexpected faults, a misfit that none explains, or no answer.</summary>
+    private static int Trouble(Trial trial, FaultHistory history) =>
+        trial.Result.GrossErrors.Count > 0 ? trial.Result.GrossErrors.Count(error => !history.Expects(error))
         : trial.Result.GlobalTest is not { } test ? int.MaxValue
         : test.Statistic > 1.5 * test.Threshold ? 1
         : 0;
@@ -83,8 +90,9 @@ internal sealed class WindowReconciler
     }
 
     /// <summary>A sample from before the window accuses nobody: where it disagrees, the plant may simply have moved since.</summary>
-    private (Trial Trial, HashSet<int> Outdated) WithoutOutdated(DataSet data, HashSet<int> held)
+    private (Trial Trial, HashSet<int> Outdated) WithoutOutdated(DataSet data, HashSet<int> held, FaultHistory history)
     {
+        int Trouble(Trial trial) => WindowReconciler.Trouble(trial, history);
         var all = reconciler.Try(data);
         if (Trouble(all) == 0 || held.Count == 0 || reconciler.Try(Without(data, held)) is var fresh && Trouble(fresh) >= Trouble(all))
             return (all, []);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
 using Akka.Actor;
 using ReconStream.Pipeline.Actors;
@@ -5,7 +6,7 @@ using ReconStream.Pipeline.Journal;
 
 namespace ReconStream.Pipeline;
 
-/// <summary>The actor system that turns journal records into results. It is called from one thread at a time.</summary>
+/// <summary>The actor system that turns journal records into results. Each flowsheet is called from one thread at a time.</summary>
 public sealed class Engine(ResultSink sink) : IAsyncDisposable
 {
     // Akka logs to standard output, which belongs to the results. Failures reach the caller as replies.
@@ -19,31 +20,41 @@ public sealed class Engine(ResultSink sink) : IAsyncDisposable
         """;
 
     private readonly ActorSystem system = ActorSystem.Create("reconstream", Configuration);
-    private readonly Dictionary<string, IActorRef> flowsheets = [];
+    private readonly ConcurrentDictionary<string, (FlowsheetState State, IActorRef Actor)> flowsheets = [];
 
-    /// <summary>Ends when every cycle that the record closes has been written to the sink.</summary>
-    /// <returns>How many of its readings came too late for their cycle.</returns>
-    public async Task<int> ApplyAsync(JournalEntry entry)
+    /// <summary>Ends when every cycle that the record closes has been written to the sink. After a failure the flowsheet is forgotten.</summary>
+    public async Task<Applied> ApplyAsync(JournalEntry entry)
     {
-        if (!flowsheets.TryGetValue(entry.Flowsheet, out var actor))
-            flowsheets[entry.Flowsheet] = actor = system.ActorOf(ActorFactory<FlowsheetActor>.Props(() => new FlowsheetActor(sink)));
+        if (!flowsheets.ContainsKey(entry.Flowsheet))
+            Restore(entry.Flowsheet, []);
         try
         {
-            return (await actor.Ask<Applied>(entry.Record, Timeout.InfiniteTimeSpan)).LateReadings;
+            return await flowsheets[entry.Flowsheet].Actor.Ask<Applied>(entry, Timeout.InfiniteTimeSpan);
         }
         catch (Exception failure)
         {
-            flowsheets.Remove(entry.Flowsheet);
+            Drop(entry.Flowsheet);
             ExceptionDispatchInfo.Throw(failure is AggregateException { InnerException: { } cause } ? cause : failure);
             throw;
         }
     }
 
-    /// <summary>Forgets a flowsheet, whose journal another process has taken over.</summary>
+    public byte[] Save(string flowsheet) => flowsheets[flowsheet].State.Save();
+
+    /// <param name="saved">Empty for a flowsheet that has had no record.</param>
+    /// <exception cref="InvalidDataException">The bytes are not a state that this version can read.</exception>
+    public Applied Restore(string flowsheet, byte[] saved)
+    {
+        Drop(flowsheet);
+        var state = saved.Length == 0 ? new FlowsheetState() : FlowsheetState.Restore(saved);
+        flowsheets[flowsheet] = (state, system.ActorOf(ActorFactory<FlowsheetActor>.Props(() => new FlowsheetActor(state, sink))));
+        return state.Describe();
+    }
+
     public void Drop(string flowsheet)
     {
-        if (flowsheets.Remove(flowsheet, out var actor))
-            system.Stop(actor);
+        if (flowsheets.TryRemove(flowsheet, out var known))
+            system.Stop(known.Actor);
     }
 
     public async ValueTask DisposeAsync() => await system.Terminate();

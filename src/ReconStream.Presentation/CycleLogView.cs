@@ -27,7 +27,7 @@ public sealed class CycleLogView(TextWriter output) : IResultView
         ];
         output.WriteLine(string.Join("  ", parts.OfType<string>()));
         foreach (var alarm in cycle.Alarms ?? [])
-            output.WriteLine($"{prefix}  ALARM {Keyword.Of(alarm.Event)}, {alarm.Kind}: {alarm.Message}");
+            output.WriteLine($"{prefix}  ALARM {Keyword.Of(alarm.Event)}, {Keyword.Of(alarm.Kind)}: {alarm.Message}");
     }
 
     public void Finish()

@@ -4,7 +4,7 @@ using Spectre.Console;
 namespace ReconStream.Presentation;
 
 /// <summary>Plain tables for a terminal or a pipe. Cells are text, never markup.</summary>
-internal static class TextTable
+public static class TextTable
 {
     /// <param name="headers">A header that starts with '>' is that of a right-aligned column. A column with no content is left out.</param>
     public static void Write(TextWriter output, string[] headers, IEnumerable<string?[]> rows)

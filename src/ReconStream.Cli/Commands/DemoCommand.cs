@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.NetworkInformation;
 using ReconStream.Modeling;
 using ReconStream.Modeling.Input;
 using ReconStream.Simulation;
@@ -8,6 +10,7 @@ internal static class DemoCommand
 {
     /// <summary>Plant time for each second of the viewer's.</summary>
     private const int SpeedUp = 300;
+    private const int UsualPort = 8080;
 
     private static readonly Setting Exit = new("exit", null, "Runs the scenario once at full speed, and stops.");
 
@@ -16,8 +19,26 @@ internal static class DemoCommand
             "demo",
             "Runs a simulated plant through the real pipeline, with no servers.",
             [],
-            [Exit, Settings.Format, Settings.Seed, .. Settings.ForInflux, .. Settings.ForModel],
+            [
+                Exit,
+                Settings.Format,
+                Settings.Report,
+                Settings.Listen,
+                Settings.Seed,
+                .. Settings.ForInflux,
+                .. Settings.ForWebhook,
+                .. Settings.ForModel,
+            ],
             RunAsync
+        );
+
+    /// <summary>The usual port, or any if that is taken.</summary>
+    private static IPEndPoint FreeAddress() =>
+        new(
+            IPAddress.Loopback,
+            Array.Exists(IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners(), taken => taken.Port == UsualPort)
+                ? 0
+                : UsualPort
         );
 
     private static async Task RunAsync(Invocation invocation)
@@ -37,6 +58,14 @@ internal static class DemoCommand
             );
         }
 
+        var run = new LocalRun(invocation);
+        using var output = ResultOutput.ForStream(invocation);
+        await using var server = await LocalRun.ServeAsync(
+            invocation,
+            invocation.Servers.Listen() ?? (once ? null : FreeAddress()),
+            run.Telemetry,
+            output
+        );
         if (!once)
             invocation.Log($"Time runs {SpeedUp} times as fast. Press Ctrl+C to stop.");
         var instants = Simulator
@@ -46,12 +75,7 @@ internal static class DemoCommand
             );
         try
         {
-            await ResultOutput.StreamAsync(
-                invocation,
-                [flowsheet],
-                instants.SelectMany(instant => instant.Readings),
-                flowsheet.Sensors.Count
-            );
+            await run.StreamAsync([flowsheet], instants.SelectMany(instant => instant.Readings), flowsheet.Sensors.Count, output.OnResult);
         }
         catch (OperationCanceledException) when (!once)
         {

@@ -29,10 +29,10 @@ internal static class EstimateCommand
         }
 
         var sets = data.Sets().ToList();
-        using var output = new ResultOutput(invocation, isStream: sets.Count > 1);
+        using var output = sets.Count > 1 ? ResultOutput.ForStream(invocation) : ResultOutput.InFull(invocation);
         var results = JointEstimator.Estimate(data.Flowsheet, [.. sets.Select(set => set.Measurements)]);
         foreach (var (set, result) in sets.Zip(results))
-            output.Show(new CycleResult(data.Flowsheet, set.Time, result.WithStates(set.States)));
+            output.OnResult(new CycleResult(data.Flowsheet, set.Time, result.WithStates(set.States)));
         foreach (var (variable, estimate) in data.Flowsheet.Variables.Zip(results[^1].Variables).Where(x => x.First.IsParameter))
         {
             invocation.Log(

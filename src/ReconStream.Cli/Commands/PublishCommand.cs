@@ -1,5 +1,4 @@
 using System.CommandLine;
-using ReconStream.Modeling.Input;
 
 namespace ReconStream.Cli.Commands;
 
@@ -16,7 +15,7 @@ internal static class PublishCommand
 
     private static async Task RunAsync(Invocation invocation)
     {
-        var kafka = invocation.Kafka() ?? throw new InputException("reconstream publish", 0, "it needs a broker", "Give --kafka HOSTS.");
+        var kafka = invocation.Servers.RequiredKafka();
         var file = invocation.Readings(invocation.Parsed.GetRequiredValue<string>("FILE"), null, needsTimes: true);
         invocation.Log($"Published {await kafka.PublishAsync(file.Readings, invocation.Stop)} readings.");
     }

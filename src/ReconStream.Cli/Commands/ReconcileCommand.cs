@@ -11,7 +11,7 @@ internal static class ReconcileCommand
             "reconcile",
             "Reconciles each time in a file on its own, with no windows and no memory.",
             [new Argument<string>("MODEL"), new Argument<string>("DATA")],
-            [Settings.Format, Settings.TimeZone, .. Settings.ForModel],
+            [Settings.Format, Settings.Report, Settings.TimeZone, .. Settings.ForModel],
             Run
         );
 
@@ -19,11 +19,11 @@ internal static class ReconcileCommand
     {
         var data = new DataSets(invocation);
         var reconciler = new Reconciler(data.Flowsheet);
-        using var output = new ResultOutput(invocation, isStream: false);
+        using var output = ResultOutput.InFull(invocation);
         foreach (var set in data.Sets())
         {
             invocation.Stop.ThrowIfCancellationRequested();
-            output.Show(new CycleResult(data.Flowsheet, set.Time, reconciler.Reconcile(set.Measurements).WithStates(set.States)));
+            output.OnResult(new CycleResult(data.Flowsheet, set.Time, reconciler.Reconcile(set.Measurements).WithStates(set.States)));
         }
 
         return Task.CompletedTask;

@@ -1,49 +1,88 @@
 using System.CommandLine;
-using ReconStream.Modeling.Input;
+using ReconStream.Connectors;
+using ReconStream.Connectors.Kafka;
+using ReconStream.Connectors.Messages;
+using ReconStream.Modeling;
 
 namespace ReconStream.Cli.Commands;
 
 internal static class RunCommand
 {
-    private const int ReadingsPerRecord = 8192;
-
-    private static readonly Setting Input = new("input", "FILE", "Runs over this file of readings, in event time, and stops.");
+    public const int ReadingsPerRecord = 8192;
 
     public static Verb Verb =>
         new(
             "run",
             "Runs the streaming pipeline over a file, or as a service on Kafka.",
             [new Argument<string[]>("MODEL") { Arity = ArgumentArity.OneOrMore }],
-            [Input, .. Settings.ForKafka, Settings.Prefix, .. Settings.ForInflux, Settings.Format, Settings.TimeZone, .. Settings.ForModel],
+            [
+                Settings.Input,
+                .. Settings.ForKafka,
+                Settings.Prefix,
+                .. Settings.ForInflux,
+                .. Settings.ForWebhook,
+                Settings.Listen,
+                Settings.Format,
+                Settings.Report,
+                Settings.TimeZone,
+                .. Settings.ForModel,
+            ],
             RunAsync
         );
 
+    /// <summary>Exactly one of the two. A source on the command line wins over another that the environment or the settings file gives.</summary>
+    public static (string? File, KafkaService? Kafka) Source(Invocation invocation)
+    {
+        var (isFile, isKafka) = (invocation.Options.IsOnCommandLine(Settings.Input), invocation.Options.IsOnCommandLine(Settings.Kafka));
+        var (file, kafka) = (
+            isKafka && !isFile ? null : invocation.Options.Text(Settings.Input),
+            isFile && !isKafka ? null : invocation.Servers.Kafka()
+        );
+        return file is null != kafka is null
+            ? (file, kafka)
+            : throw invocation.Lacks("exactly one source of readings", "Give either --input FILE or --kafka HOSTS.");
+    }
+
     private static async Task RunAsync(Invocation invocation)
     {
-        // A source on the command line wins over another that the environment or the settings file gives.
-        var options = invocation.Options;
-        var input = options.IsOnCommandLine(Settings.Kafka) && !options.IsOnCommandLine(Input) ? null : options.Text(Input);
-        var kafka = options.IsOnCommandLine(Input) && !options.IsOnCommandLine(Settings.Kafka) ? null : invocation.Kafka();
-        if (input is null == kafka is null)
-        {
-            throw new InputException(
-                "reconstream run",
-                0,
-                "it needs exactly one source of readings",
-                "Give either --input FILE or --kafka HOSTS."
-            );
-        }
-
+        var (file, kafka) = Source(invocation);
         var flowsheets = invocation.Models(invocation.Parsed.GetRequiredValue<string[]>("MODEL"));
-        if (input is not null)
+        if (file is not null)
         {
-            var readings = invocation.Readings(input, flowsheets, needsTimes: true).Readings;
-            if (await ResultOutput.StreamAsync(invocation, flowsheets, readings, ReadingsPerRecord) == 0)
-                invocation.Log($"{input}: no cycle with a good reading falls within the file. Shorten 'every', or use 'reconcile'.");
+            await OverFileAsync(invocation, flowsheets, file);
             return;
         }
 
-        using var output = new ResultOutput(invocation, isStream: true);
-        await kafka!.RunAsync(flowsheets, invocation.Overrides, invocation.Times(), invocation.Influx(), output.Show, invocation.Stop);
+        var plan = new ServicePlan(
+            flowsheets,
+            invocation.Overrides,
+            new ReadingMessage(invocation.Times()),
+            invocation.Servers.Influx(),
+            invocation.Servers.Webhook()
+        );
+        var telemetry = new Telemetry();
+        using var output = ResultOutput.ForStream(invocation);
+        await using var server = await LocalRun.ServeAsync(invocation, invocation.Servers.Listen(), telemetry, output);
+        await kafka!.RunAsync(plan, telemetry, output, invocation.Stop);
+    }
+
+    private static async Task OverFileAsync(Invocation invocation, List<Flowsheet> flowsheets, string path)
+    {
+        var (readings, run) = (invocation.Readings(path, flowsheets, needsTimes: true).Readings, new LocalRun(invocation));
+        using var output = ResultOutput.ForStream(invocation);
+
+        // An address from the service's own settings must not keep a run over a file from ending.
+        await using var server = await LocalRun.ServeAsync(
+            invocation,
+            invocation.Options.IsOnCommandLine(Settings.Listen) ? invocation.Servers.Listen() : null,
+            run.Telemetry,
+            output
+        );
+        if (await run.StreamAsync(flowsheets, readings, ReadingsPerRecord, output.OnResult) == 0)
+            invocation.Log($"{path}: no cycle with a good reading falls within the file. Shorten 'every', or use 'reconcile'.");
+        if (server is null)
+            return;
+        invocation.Log("The file has ended. The page stays until you press Ctrl+C.");
+        await Task.Delay(Timeout.Infinite, invocation.Stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

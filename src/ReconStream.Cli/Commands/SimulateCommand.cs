@@ -115,7 +115,7 @@ internal static class SimulateCommand
                 ],
             }
         );
-        var kafka = invocation.Kafka();
+        var kafka = invocation.Servers.Kafka();
         instants =
             options.Flag(Live) == true ? InStep(instants, invocation) : instants.TakeWhile(instant => instant.Time <= start + duration);
         var readings = Readings(instants, flowsheet, options.Text(Truth));

@@ -45,6 +45,9 @@ public static class TextFile
     /// <exception cref="InputException">The file cannot be written.</exception>
     public static StreamWriter Create(string path) => Guard(path, "written", () => new StreamWriter(path) { NewLine = "\n" });
 
+    /// <exception cref="InputException">It is not there, and cannot be made.</exception>
+    public static void CreateFolder(string path) => Guard(path, "made a folder", () => Directory.CreateDirectory(path));
+
     /// <summary>A pipe can be read only once, and a file's start is read twice.</summary>
     private static Stream Seekable(FileStream file)
     {

@@ -22,9 +22,9 @@ public sealed record InfluxSettings(Uri Url, InfluxApi Api, string Bucket, strin
 /// <summary>Writes results to InfluxDB. Writing one again replaces its points, so a retry is always safe.</summary>
 public sealed class InfluxWriter : IDisposable
 {
-    private const int LinesPerRequest = 5000;
+    internal const int LinesPerRequest = 5000;
 
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(5);
 
     private readonly InfluxSettings settings;
     private readonly Log log;
@@ -52,10 +52,18 @@ public sealed class InfluxWriter : IDisposable
     /// <param name="result">A result as published.</param>
     /// <exception cref="ServerException">The attempts ran out.</exception>
     /// <exception cref="InvalidDataException">The bytes are not a result.</exception>
-    public async Task WriteAsync(ReadOnlyMemory<byte> result, CancellationToken stop)
+    public Task WriteAsync(ReadOnlyMemory<byte> result, CancellationToken stop) => WriteAsync(ResultPoints.Lines(result), stop);
+
+    public Task WriteAlarmAsync(ReadOnlyMemory<byte> cloudEvent, CancellationToken stop) =>
+        WriteAsync(ResultPoints.AlarmLines(cloudEvent), stop);
+
+    /// <summary>Writes how the pipeline is doing, now.</summary>
+    public Task WriteAsync(Telemetry telemetry, CancellationToken stop) => WriteAsync(telemetry.Lines(DateTimeOffset.UtcNow), stop);
+
+    internal async Task WriteAsync(IEnumerable<string> lines, CancellationToken stop)
     {
-        foreach (var lines in ResultPoints.Lines(result).Chunk(LinesPerRequest))
-            await SendAsync([.. lines], stop);
+        foreach (var chunk in lines.Chunk(LinesPerRequest))
+            await SendAsync([.. chunk], stop);
     }
 
     public void Dispose()
@@ -73,16 +81,23 @@ public sealed class InfluxWriter : IDisposable
                 await client.GetWriteApiAsync().WriteRecordsAsync(lines, WritePrecision.Ms, settings.Bucket, settings.Organisation, stop);
                 return;
             }
-            catch (InfluxException e) when (e.Status == 413 && lines.Count > 1)
+            catch (InfluxException e) when (lines.Count > 1 && (e.Status == 413 || (IsRefusal(e) && !Says(e, "partial write"))))
             {
+                // The whole request was refused, so it is halved until only what is to blame is left.
                 await SendAsync(lines[..(lines.Count / 2)], stop);
                 await SendAsync(lines[(lines.Count / 2)..], stop);
                 return;
             }
-            catch (InfluxException e) when (e.Status is 413 or 422 || (e.Status == 400 && BlamesThePoints(e.Message)))
+            catch (InfluxException e) when (IsRefusal(e))
             {
-                Refusals++;
-                log($"{settings} will not accept some points, which are skipped: {Spelling.Printable(e.Message)}");
+                if (long.IsPow2(++Refusals))
+                {
+                    log.Error(
+                        "influx_refused",
+                        $"{settings} will not accept some points, which are skipped (refusal {Refusals}): {Spelling.Printable(e.Message)}"
+                    );
+                }
+
                 return;
             }
             catch (Exception e) when (e is InfluxException or HttpRequestException or TimeoutException or OperationCanceledException)
@@ -93,16 +108,17 @@ public sealed class InfluxWriter : IDisposable
                     throw new ServerException(problem);
                 var backOff = TimeSpan.FromSeconds(Math.Min(0.25 * Math.Pow(2, attempt), LongestPause.TotalSeconds));
                 var pause = e is HttpException { RetryAfter: > 0 and var seconds } ? TimeSpan.FromSeconds(Math.Min(seconds, 600)) : backOff;
-                log($"{problem} Trying again in {pause.TotalSeconds} s.");
+                log.Warn("influx_retry", $"{problem} Trying again in {pause.TotalSeconds} s.");
                 await Task.Delay(pause, stop);
             }
         }
     }
 
     /// <summary>A 400 can also mean a wrong address or organisation, and skipping on that would lose every result.</summary>
-    private static bool BlamesThePoints(string message) =>
-        message.Contains("partial write", StringComparison.OrdinalIgnoreCase)
-        || message.Contains("pars", StringComparison.OrdinalIgnoreCase);
+    private static bool IsRefusal(InfluxException e) =>
+        e.Status is 413 or 422 || (e.Status == 400 && (Says(e, "partial write") || Says(e, "pars")));
+
+    private static bool Says(Exception e, string words) => e.Message.Contains(words, StringComparison.OrdinalIgnoreCase);
 
     private string Describe(Exception failure)
     {

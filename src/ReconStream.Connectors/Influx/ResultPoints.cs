@@ -1,95 +1,91 @@
 using System.Text.Json;
-using InfluxDB.Client.Api.Domain;
-using InfluxDB.Client.Writes;
 using ReconStream.Connectors.Messages;
+using ReconStream.Estimation;
+using ReconStream.Modeling.Input;
+using ReconStream.Monitoring;
 
 namespace ReconStream.Connectors.Influx;
 
-/// <summary>Turns a published result into line protocol. A null is left out, and so is a point with nothing else.</summary>
+/// <summary>Turns what was published into line protocol.</summary>
 internal static class ResultPoints
 {
     /// <exception cref="InvalidDataException">The bytes are not a result that this version can read.</exception>
-    public static List<string> Lines(ReadOnlyMemory<byte> result)
-    {
-        try
-        {
-            using var document = JsonDocument.Parse(result);
-            return document.RootElement.GetProperty("version").GetInt32() is not ResultJson.Version and var version
-                ? throw new InvalidDataException($"its format version is {version}, and this release reads version {ResultJson.Version}")
-                : [.. Points(document.RootElement).Where(point => point.HasFields()).Select(point => point.ToLineProtocol())];
-        }
-        catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
-        {
-            throw new InvalidDataException("it is not a result", e);
-        }
-    }
+    public static List<string> Lines(ReadOnlyMemory<byte> result) =>
+        StoredJson.Read(result, "a result", root => Points(StoredJson.Expect(root, ResultJson.Version)));
 
-    private static IEnumerable<PointData> Points(JsonElement result)
-    {
-        var (flowsheet, time) = (result.GetProperty("flowsheet").GetString(), result.GetProperty("time").GetDateTimeOffset());
-        PointData Point(string measurement) =>
-            PointData.Measurement(measurement).Tag("flowsheet", flowsheet).Timestamp(time, WritePrecision.Ms);
+    /// <exception cref="InvalidDataException">The bytes are not an alarm's event that this version can read.</exception>
+    public static List<string> AlarmLines(ReadOnlyMemory<byte> cloudEvent) => StoredJson.Read(cloudEvent, "an alarm", root =>
+        {
+            var alarm = StoredJson.Expect(root.GetProperty("data"), AlarmJson.Version);
+            var points = Origin(alarm);
+            AddAlarm(points, alarm);
+            return points.Lines;
+        });
 
+    private static PointLine Origin(JsonElement source) =>
+        new(source.GetProperty("flowsheet").GetString()!, source.GetProperty("time").GetDateTimeOffset());
+
+    private static List<string> Points(JsonElement result)
+    {
+        var points = Origin(result);
         foreach (var variable in result.GetProperty("variables").EnumerateObject())
         {
-            var point = Point("reconciled").Tag("variable", variable.Name).Copy(variable.Value, "value", "sigma", "min", "max");
-            yield return point.HasFields() ? point.Copy(variable.Value, "class") : point;
+            if (
+                points
+                    .Start("reconciled", ("variable", variable.Name))
+                    .Copy(variable.Value, "value", "sigma", "measured", "min", "max")
+                    .HasFields
+            )
+            {
+                points.Copy(variable.Value, "class").End();
+            }
         }
 
         var errors = result
             .GetProperty("gross_errors")
             .EnumerateArray()
-            .ToDictionary(
+            .ToLookup(
                 error => (error.GetProperty("kind").GetString(), error.GetProperty("at").GetString()),
                 error => error.GetProperty("size").GetDouble()
             );
         var isSolved = result.GetProperty("status").ValueEquals("ok");
-        PointData Sized(PointData point, string kind, string at) =>
-            isSolved ? point.Field(kind, errors.GetValueOrDefault((kind, at))) : point;
+        double? Size(string kind, string at) => isSolved ? errors[(kind, at)].FirstOrDefault() : null;
         foreach (var sensor in result.GetProperty("sensors").EnumerateObject())
         {
-            var point = Point("measured").Tag("sensor", sensor.Name).Copy(sensor.Value, "sigma", "reconciled", "state");
-            yield return sensor.Value.GetProperty("measured") is { ValueKind: JsonValueKind.Number } value
-                ? Sized(point.Field("value", value.GetDouble()), "bias", sensor.Name)
-                : point;
+            var (tag, value) = (sensor.Name, sensor.Value.GetProperty("measured"));
+            var state = Keyword.Parse<SensorState>(sensor.Value.GetProperty("state").GetString()!) ?? SensorState.Ok;
+            var isRead = value.ValueKind == JsonValueKind.Number;
+            points.Start("measured", ("sensor", tag)).Field("value", value).Copy(sensor.Value, "sigma", "reconciled", "state", "offset");
+            points
+                .Field("bias", isRead ? Size("bias", tag) : null)
+                .Field("available", MeterHealth.IsWorking(state) ? 1 : 0)
+                .Field("suspect", state == SensorState.Suspect ? 1 : 0)
+                .End();
         }
 
         foreach (var unit in result.GetProperty("units").EnumerateObject())
         {
-            yield return Sized(
-                Point("balance").Tag("unit", unit.Name).Copy(unit.Value, "imbalance", "steady", "shutdown"),
-                "leak",
-                unit.Name
-            );
+            points
+                .Start("balance", ("unit", unit.Name))
+                .Copy(unit.Value, "imbalance", "steady", "shutdown")
+                .Field("leak", Size("leak", unit.Name))
+                .End();
         }
 
-        yield return Point("cycle")
-            .Copy(result, "status", "message")
-            .Copy(result.GetProperty("global_test"), "statistic", "threshold", "dof", "passed");
+        points
+            .Start("cycle")
+            .Copy(result, "status", "message", "late_readings")
+            .Copy(result.GetProperty("global_test"), "statistic", "threshold", "dof", "passed")
+            .End();
         foreach (var alarm in result.GetProperty("alarms").EnumerateArray())
-        {
-            yield return Point("alarm")
-                .Tag("kind", alarm.GetProperty("kind").GetString())
-                .Tag("at", alarm.GetProperty("at").GetString())
-                .Copy(alarm, "id", "event", "size", "sigma", "message");
-        }
+            AddAlarm(points, alarm);
+        return points.Lines;
     }
 
-    /// <summary>Every number is written as a float, since a field's type is fixed by its first value.</summary>
-    private static PointData Copy(this PointData point, JsonElement source, params ReadOnlySpan<string> fields)
-    {
-        foreach (var field in source.ValueKind == JsonValueKind.Object ? fields : [])
-        {
-            source.TryGetProperty(field, out var value);
-            point = value.ValueKind switch
-            {
-                JsonValueKind.Number => point.Field(field, value.GetDouble()),
-                JsonValueKind.String => point.Field(field, value.GetString()!.ReplaceLineEndings(" ")),
-                JsonValueKind.True or JsonValueKind.False => point.Field(field, value.GetBoolean()),
-                _ => point,
-            };
-        }
-
-        return point;
-    }
+    private static void AddAlarm(PointLine points, JsonElement alarm) =>
+        points
+            .Start("alarm", ("kind", alarm.GetProperty("kind").GetString()!), ("at", alarm.GetProperty("at").GetString()!))
+            .Copy(alarm, "id", "event", "size", "sigma", "severity", "message", "acknowledged_by", "shelved_until", "by", "reason")
+            .Field("active", alarm.GetProperty("event").ValueEquals("cleared") ? 0 : 1)
+            .End();
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using Confluent.Kafka;
 
 namespace ReconStream.Connectors.Kafka;
@@ -5,11 +6,15 @@ namespace ReconStream.Connectors.Kafka;
 internal static class ConsumerExtensions
 {
     /// <summary>The next message or end of a partition; null if there is none yet, or after an error that the client will retry.</summary>
-    public static ConsumeResult<byte[]?, byte[]?>? Poll(this IConsumer<byte[]?, byte[]?> consumer, KafkaClients clients)
+    public static ConsumeResult<byte[]?, byte[]?>? Poll(
+        this IConsumer<byte[]?, byte[]?> consumer,
+        KafkaClients clients,
+        int milliseconds = 20
+    )
     {
         try
         {
-            return consumer.Consume(TimeSpan.FromMilliseconds(20));
+            return consumer.Consume(TimeSpan.FromMilliseconds(milliseconds));
         }
         catch (ConsumeException e) when (!e.Error.IsFatal)
         {
@@ -27,6 +32,37 @@ internal static class ConsumerExtensions
         }
         catch (KafkaException e) when (e.Error.Code is ErrorCode.Local_State or ErrorCode.Local_UnknownPartition) { }
     }
+
+    /// <summary>Leaves the group. If the broker is away, it will notice by itself.</summary>
+    public static void Leave(this IConsumer<byte[]?, byte[]?> consumer)
+    {
+        try
+        {
+            consumer.Close();
+        }
+        catch (KafkaException) { }
+    }
+
+    public static int Partitions(this IConsumer<byte[]?, byte[]?> consumer, string topic, TimeSpan timeout)
+    {
+        using var admin = new DependentAdminClientBuilder(consumer.Handle).Build();
+        var found = admin.GetMetadata(topic, timeout).Topics[0];
+        return found.Error.IsError ? throw new KafkaException(found.Error) : found.Partitions.Count;
+    }
+
+    /// <summary>By partition, the offset after the last message.</summary>
+    public static long[] Ends(this IConsumer<byte[]?, byte[]?> consumer, string topic, TimeSpan timeout) =>
+        [
+            .. Enumerable
+                .Range(0, consumer.Partitions(topic, timeout))
+                .Select(p => consumer.QueryWatermarkOffsets(new TopicPartition(topic, p), timeout).High.Value),
+        ];
+
+    public static string Key(this ConsumeResult<byte[]?, byte[]?> message) => Encoding.UTF8.GetString(message.Message.Key ?? []);
+
+    /// <summary>Where a message is, for a person.</summary>
+    public static string Place(this ConsumeResult<byte[]?, byte[]?> message) =>
+        $"offset {message.Offset.Value} of partition {message.Partition.Value} of '{message.Topic}'";
 
     /// <summary>Asks the broker until it answers.</summary>
     public static T Insist<T>(this KafkaClients clients, Func<TimeSpan, T> ask, CancellationToken stop)

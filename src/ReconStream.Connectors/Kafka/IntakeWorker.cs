@@ -1,64 +1,72 @@
 using System.Diagnostics;
-using System.Security.Cryptography;
-using System.Text;
 using Confluent.Kafka;
 using ReconStream.Connectors.Messages;
-using ReconStream.Modeling;
 using ReconStream.Modeling.Input;
 using ReconStream.Monitoring;
 using ReconStream.Pipeline.Journal;
 
 namespace ReconStream.Connectors.Kafka;
 
-/// <summary>Reads every partition of the readings topic into the journal. Offsets are stored only behind what is written.</summary>
-internal sealed class IntakeWorker(
-    KafkaClients clients,
-    Topics topics,
-    IReadOnlyList<Flowsheet> flowsheets,
-    Overrides overrides,
-    Times times,
-    Log log
-)
+/// <summary>
+/// Reads this process's share of the readings topic into the journal. Offsets are stored only behind what is written, and the journal
+/// knows a repeat by its offset, so it does no harm if a partition's last owner carries on for a while.
+/// </summary>
+internal sealed class IntakeWorker(ServiceContext context, string group, Intake intake, ReadingMessage decoder)
 {
-    private const int LongestRejectedCopy = 256 * 1024;
-
     private static readonly TimeSpan FlushEvery = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan TellAllEvery = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan SummariseEvery = TimeSpan.FromMinutes(1);
 
-    private readonly Intake intake = new(flowsheets, overrides);
-    private readonly ReadingMessage decoder = new(times);
     private readonly List<Reading> readings = [];
+    private readonly PartitionPacer pacer = new();
 
-    /// <summary>By partition, the next offset to read; -1 until it is known.</summary>
-    private readonly List<long> positions = [];
-
+    /// <summary>By partition that this process has and has heard from, the next offset to read.</summary>
+    private readonly SortedDictionary<int, long> positions = [];
+    private readonly HashSet<int> moved = [];
+    private readonly Stopwatch sinceToldAll = Stopwatch.StartNew();
+    private bool isUntold;
     private (long Readings, long Rejects) counts;
     private (long Rejects, long Unknown) reported;
 
-    /// <param name="abandon">Ends even the work in hand.</param>
-    public void Run(CancellationToken stop, CancellationToken abandon)
+    public void Run(CancellationToken stop)
     {
-        // A changed set of flowsheets starts from the beginning, so that a new one gets its history. The others see only repeats.
-        var identity = SHA256.HashData(
-            Encoding.UTF8.GetBytes(string.Join('\n', flowsheets.Select(f => f.Name).Order(StringComparer.Ordinal)))
-        );
-        using var consumer = clients.Consumer($"{topics.Prefix}.intake.{Convert.ToHexStringLower(identity, 0, 4)}");
-        using var outbox = new Outbox(clients);
-        using var watch = new PartitionWatch(clients, topics, intake, stop);
+        using var outbox = new Outbox(context.Clients);
+        using var watch = new PartitionWatch(context, intake);
+        using var consumer = context.Clients.Consumer(group, builder => builder
+                .SetPartitionsAssignedHandler(
+                    (client, partitions) =>
+                    {
+                        pacer.Reset(partitions.Select(partition => partition.Partition.Value));
+                        watch.Partitions = context.Clients.Insist(
+                            wait => client.Partitions(context.Topics.Readings, wait),
+                            context.Abandon
+                        );
+                    }
+                )
+                .SetPartitionsRevokedHandler(
+                    (client, partitions) =>
+                    {
+                        Flush(client, outbox, watch, isLast: true);
+                        client.Resume(partitions.Select(partition => partition.TopicPartition));
+                        positions.Clear();
+                    }
+                ));
         try
         {
+            consumer.Subscribe(context.Topics.Readings);
             for (var sinceSummary = Stopwatch.StartNew(); !stop.IsCancellationRequested;)
             {
-                if (watch.Advance(positions) is var partitions && partitions > positions.Count)
-                    Assign(consumer, partitions);
-                var before = positions.ToList();
-                for (var batch = Stopwatch.StartNew(); batch.Elapsed < FlushEvery && consumer.Poll(clients) is { } message;)
-                    Accept(message, outbox, abandon);
-                foreach (var (flowsheet, record) in intake.Flush(positions.Count))
-                    outbox.Send(topics.Journal, flowsheet, JournalFormat.Write(record), abandon);
-                outbox.Flush(abandon);
-                foreach (var (partition, position) in positions.Index().Where(x => x.Item != before[x.Index]))
-                    consumer.Done(new TopicPartitionOffset(topics.Readings, partition, position));
+                var (batch, now) = (Stopwatch.StartNew(), DateTime.UtcNow);
+                while (batch.Elapsed < FlushEvery && consumer.Poll(context.Clients) is { } message)
+                    Accept(message, now, outbox, watch);
+                Flush(consumer, outbox, watch, isLast: false);
+                foreach (var (partition, isHeld) in pacer.Changes().Where(change => positions.ContainsKey(change.Partition)))
+                {
+                    (isHeld ? consumer.Pause : (Action<IEnumerable<TopicPartition>>)consumer.Resume)([
+                        new(context.Topics.Readings, partition),
+                    ]);
+                }
+
                 if (sinceSummary.Elapsed > SummariseEvery && reported != (counts.Rejects, intake.UnknownReadings))
                     sinceSummary = Summarise();
             }
@@ -66,60 +74,73 @@ internal sealed class IntakeWorker(
         finally
         {
             Summarise();
-            consumer.Close();
+            consumer.Leave();
         }
     }
 
-    private void Assign(IConsumer<byte[]?, byte[]?> consumer, int partitions)
+    private void Accept(ConsumeResult<byte[]?, byte[]?> message, DateTime now, Outbox outbox, PartitionWatch watch)
     {
-        positions.AddRange(Enumerable.Repeat(-1L, partitions - positions.Count));
-        consumer.Assign(
-            positions.Select(
-                (position, k) => new TopicPartitionOffset(topics.Readings, k, position < 0 ? Offset.Stored : new Offset(position))
-            )
-        );
-    }
-
-    private void Accept(ConsumeResult<byte[]?, byte[]?> message, Outbox outbox, CancellationToken abandon)
-    {
-        positions[message.Partition] = message.Offset + (message.IsPartitionEOF ? 0 : 1);
+        var (partition, offset) = (message.Partition.Value, message.Offset.Value);
+        if (moved.Add(partition) && !positions.ContainsKey(partition))
+            watch.Inherit(partition, offset);
+        positions[partition] = offset + (message.IsPartitionEOF ? 0 : 1);
         if (message.IsPartitionEOF)
+        {
+            pacer.End(partition);
             return;
+        }
+
         readings.Clear();
-        var reason = decoder.Read(message.Message.Value, DateTime.UtcNow, readings);
-        var unknown = intake.UnknownReadings;
+        var (reason, unknown) = (decoder.Read(message.Message.Value, now, readings), intake.UnknownReadings);
         foreach (var reading in readings)
-            intake.Accept(message.Partition, message.Offset, reading);
+            intake.Accept(partition, offset, reading);
         counts.Readings += readings.Count;
+        if (readings.Count > 0)
+            pacer.Read(partition, readings[^1].Time, readings.Count - (int)(intake.UnknownReadings - unknown));
         if (unknown == 0 && intake.UnknownReadings > 0)
-            log($"No model has the tag {Spelling.Quote(intake.UnknownTags.First())}. Readings of unknown tags are counted and skipped.");
+        {
+            context.Log.Warn(
+                "unknown_tag",
+                $"No model has the tag {Spelling.Quote(intake.UnknownTags.First())}. Readings of unknown tags are counted and skipped."
+            );
+        }
+
         if (reason is null)
             return;
         if (counts.Rejects++ == 0)
-            log($"A message went to '{topics.Rejects}', as will any other that cannot be read: {reason}");
-        outbox.Send(topics.Rejects, null, Reject(message, reason), abandon);
+            context.Log.Warn("rejected", $"A message went to '{context.Topics.Rejects}', as will any other that cannot be read: {reason}");
+        context.Telemetry.Rejects.Inc();
+        outbox.Send(context.Topics.Rejects, null, Rejects.Of(message, reason), context.Abandon);
     }
 
-    private static byte[] Reject(ConsumeResult<byte[]?, byte[]?> message, string reason) => JsonWriting.Document(1, json =>
+    /// <summary>A flowsheet with no new readings hears of the positions less often, since there may be thousands of those.</summary>
+    private void Flush(IConsumer<byte[]?, byte[]?> consumer, Outbox outbox, PartitionWatch watch, bool isLast)
+    {
+        isUntold |= moved.Count > 0;
+        var tellsAll = isUntold && (isLast || sinceToldAll.Elapsed > TellAllEvery);
+        var watermarks = watch.Advance();
+        foreach (var entry in intake.Flush(watch.Partitions, [.. positions.Select(x => (x.Key, x.Value))], watermarks, tellsAll))
+            outbox.Send(context.Topics.Journal, entry.Flowsheet, JournalFormat.Write(entry.Record), context.Abandon);
+        outbox.Flush(context.Abandon);
+        foreach (var partition in moved)
+            consumer.Done(new TopicPartitionOffset(context.Topics.Readings, partition, positions[partition]));
+        moved.Clear();
+        if (tellsAll)
         {
-            var body = message.Message.Value ?? [];
-            var copy = body.AsSpan(0, Math.Min(body.Length, LongestRejectedCopy));
-            json.WriteString("reason", reason);
-            json.WriteString("topic", message.Topic);
-            json.WriteNumber("partition", message.Partition.Value);
-            json.WriteNumber("offset", message.Offset.Value);
-            json.WriteNumber("bytes", body.Length);
-            if (System.Text.Unicode.Utf8.IsValid(copy))
-                json.WriteString("message", copy);
-            else
-                json.WriteBase64String("message_base64", copy);
-        });
+            isUntold = false;
+            sinceToldAll.Restart();
+        }
+
+        context.Telemetry.CountReadings(counts.Readings);
+        context.Telemetry.Unknown.IncTo(intake.UnknownReadings);
+    }
 
     private Stopwatch Summarise()
     {
         reported = (counts.Rejects, intake.UnknownReadings);
         var tags = intake.UnknownReadings > 0 ? $" ({Spelling.List([.. intake.UnknownTags.Select(Spelling.Quote)], 5)})" : "";
-        log(
+        context.Log.Info(
+            "intake_summary",
             $"Since starting: {counts.Readings} readings, {intake.UnknownReadings} of unknown tags{tags}, and {counts.Rejects} messages rejected."
         );
         return Stopwatch.StartNew();

@@ -23,16 +23,19 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
                 ["enable.idempotence"] = IsLegacy ? "false" : "true",
                 ["compression.type"] = "gzip",
                 ["compression.level"] = "1",
-                ["partitioner"] = "murmur2_random",
 
                 // An outage holds a message back for as long as it lasts.
                 ["message.timeout.ms"] = "0",
 
                 // The client checks a message's size before compression, and the broker after.
                 ["message.max.bytes"] = "100000000",
+                ["queue.buffering.max.kbytes"] = "131072",
             },
             config =>
             {
+                // Readers work out from a flowsheet's name which partition it is in.
+                config["partitioner"] = "murmur2_random";
+
                 // Without idempotence, a retry could overtake a later request and reorder the journal.
                 if (config["enable.idempotence"] != "true")
                     config.TryAdd("max.in.flight.requests.per.connection", "1");
@@ -49,8 +52,10 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
             new Dictionary<string, string>
             {
                 ["auto.offset.reset"] = "earliest",
-                ["auto.commit.interval.ms"] = "1000",
-                ["session.timeout.ms"] = "10000",
+                ["auto.commit.interval.ms"] = "250",
+                ["session.timeout.ms"] = "6000",
+                ["heartbeat.interval.ms"] = "1000",
+                ["queued.max.messages.kbytes"] = "16384",
                 ["fetch.wait.max.ms"] = "100",
                 ["fetch.queue.backoff.ms"] = "20",
 
@@ -60,6 +65,11 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
             config =>
             {
                 (config["group.id"], config["enable.auto.offset.store"], config["enable.partition.eof"]) = (group, "false", "true");
+
+                // A rebalance hands over every partition at once, which is what the workers expect.
+                if (config.GetValueOrDefault("partition.assignment.strategy") == "cooperative-sticky")
+                    config.Remove("partition.assignment.strategy");
+                config.Remove("group.protocol");
                 var builder = new ConsumerBuilder<byte[]?, byte[]?>(config)
                     .SetLogHandler((_, _) => { })
                     .SetErrorHandler((_, error) => Report(error));
@@ -80,19 +90,20 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
         if (now - Interlocked.Read(ref lastError) < QuietAfterError.TotalMilliseconds)
             return;
         Interlocked.Exchange(ref lastError, now);
-        log($"Kafka: {error.Reason}");
+        log.Warn("kafka_error", $"Kafka: {error.Reason}");
     }
 
     private T Build<T>(Dictionary<string, string> config, Func<Dictionary<string, string>, T> build)
     {
         (config["bootstrap.servers"], config["client.id"], config["log_level"]) = (hosts, "reconstream", "3");
+        config["reconnect.backoff.max.ms"] = "2000";
         foreach (var (key, value) in properties)
             config[key] = value;
         try
         {
             return build(config);
         }
-        catch (Exception e) when (e is InvalidOperationException or ArgumentException or FormatException)
+        catch (Exception e) when (e is InvalidOperationException or ArgumentException or FormatException or KafkaException)
         {
             throw new InputException("-X", 0, e.Message.TrimEnd('.'), "Use the property names and values of librdkafka.");
         }

@@ -1,53 +1,97 @@
 using Confluent.Kafka;
 using ReconStream.Connectors.Influx;
 using ReconStream.Connectors.Messages;
+using ReconStream.Connectors.Webhooks;
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
-using ReconStream.Pipeline;
+using ReconStream.Pipeline.Journal;
 
 namespace ReconStream.Connectors.Kafka;
+
+/// <summary>What a process of the service works on, and where it delivers.</summary>
+public sealed record ServicePlan(
+    IReadOnlyList<Flowsheet> Flowsheets,
+    Overrides Overrides,
+    ReadingMessage Decoder,
+    InfluxSettings? Influx,
+    WebhookSettings? Webhook
+);
 
 /// <summary>What the product does against one Kafka cluster.</summary>
 public sealed class KafkaService(KafkaClients clients, Topics topics, Log log)
 {
-    /// <summary>How long work in hand may take to finish after a stop, so that the next start repeats none of it.</summary>
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(8);
+    /// <summary>After a stop, how long reconciliation, and then delivery, may go on catching up.</summary>
+    private static readonly TimeSpan CatchUp = TimeSpan.FromSeconds(3);
 
-    /// <summary>Runs intake, reconciliation and delivery until stopped, or until one of them fails.</summary>
+    /// <summary>How long the work in hand and the last checkpoints may take, so that the next start repeats none of it.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(15);
+
+    internal KafkaClients Clients => clients;
+
+    internal Topics Topics => topics;
+
+    /// <summary>Runs intake, reconciliation and delivery until stopped, or until one of them fails. Each then drains into the next.</summary>
     /// <exception cref="ServerException">Kafka cannot be used.</exception>
-    public async Task RunAsync(
-        IReadOnlyList<Flowsheet> flowsheets,
-        Overrides overrides,
-        Times times,
-        InfluxSettings? influx,
-        Action<CycleResult> onResult,
-        CancellationToken stop
-    )
+    public async Task RunAsync(ServicePlan plan, Telemetry telemetry, IServiceListener listener, CancellationToken stop)
     {
-        await topics.EnsureAsync(clients, [topics.Readings, topics.Journal, topics.Results, topics.Alarms, topics.Rejects], stop);
-        log(
-            $"Reading '{topics.Readings}' at {clients.Hosts}. Results go to '{topics.Results}'{(influx is null ? "" : $" and to {influx}")}."
+        telemetry.Report("kafka", "It has not yet reached Kafka.");
+        await topics.EnsureAsync(
+            clients,
+            [topics.Readings, topics.Journal, topics.Checkpoints, topics.Results, topics.Alarms, topics.Rejects],
+            stop
         );
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        using var abandon = new CancellationTokenSource();
+        log.Info(
+            "started",
+            $"Reading '{topics.Readings}' at {clients.Hosts}. Results go to '{topics.Results}'{(plan.Influx is null ? "" : $" and to {plan.Influx}")}."
+        );
+        using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(stop),
+            abandon = new();
         using var grace = either.Token.Register(() => abandon.CancelAfter(Grace));
-        List<Action<CancellationToken>> workers =
-        [
-            token => new IntakeWorker(clients, topics, flowsheets, overrides, times, log).Run(token, abandon.Token),
-            token => new JournalWorker(clients, topics, onResult, log).Run(token, abandon.Token),
-        ];
-        if (influx is not null)
-            workers.Add(new InfluxWorker(clients, topics, influx, log).Run);
-        await Task.WhenAll(
-            workers.Select(work =>
-                Task.Factory.StartNew(
-                    () => Supervise(work, either),
-                    CancellationToken.None,
-                    TaskCreationOptions.LongRunning,
-                    TaskScheduler.Default
-                )
-            )
+        var context = new ServiceContext(clients, topics, log, telemetry, abandon.Token);
+        using IDestination? influx = plan.Influx is null ? null : new InfluxDestination(context, plan.Influx),
+            webhook = plan.Webhook is null ? null : new WebhookDestination(context, plan.Webhook);
+        var (destinations, group) = (
+            new[] { influx, webhook }.OfType<IDestination>().ToList(),
+            topics.IntakeGroup(plan.Flowsheets.Select(flowsheet => flowsheet.Name))
         );
+        var lag = new LagWatch(
+            context,
+            [
+                ("intake", group, [topics.Readings]),
+                ("reconcile", topics.ReconcileGroup, [topics.Journal]),
+                .. destinations.Select(x => (x.Name, DeliveryWorker.GroupOf(topics, x), x.Topics)),
+            ],
+            plan.Influx
+        );
+
+        Task Start(Action work) =>
+            Task.Factory.StartNew(
+                () => Supervise(work, either),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
+        async Task After(Task earlier, Action<Drain> work)
+        {
+            using CancellationTokenSource asked = new(),
+                due = new();
+            var running = Start(() => work(new Drain(asked.Token, due.Token)));
+            await earlier.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await asked.CancelAsync();
+            due.CancelAfter(CatchUp);
+            await running;
+        }
+
+        var intake = Start(() =>
+            new IntakeWorker(context, group, new Intake(plan.Flowsheets, plan.Overrides), plan.Decoder).Run(either.Token)
+        );
+        var reconcile = After(intake, new ReconcileWorker(context, listener).Run);
+        await Task.WhenAll([
+            intake,
+            reconcile,
+            Start(() => lag.Run(either.Token)),
+            .. destinations.Select(x => After(reconcile, new DeliveryWorker(context, x).Run)),
+        ]);
     }
 
     /// <summary>Sends readings to the readings topic, one a message and keyed by tag.</summary>
@@ -72,11 +116,11 @@ public sealed class KafkaService(KafkaClients clients, Topics topics, Log log)
         return count;
     }
 
-    private static void Supervise(Action<CancellationToken> work, CancellationTokenSource either)
+    private static void Supervise(Action work, CancellationTokenSource either)
     {
         try
         {
-            work(either.Token);
+            work();
         }
         catch (Exception e) when (e is OperationCanceledException or KafkaException && either.IsCancellationRequested)
         {

@@ -8,16 +8,18 @@ internal sealed class Outbox(KafkaClients clients) : IDisposable
 {
     private readonly IProducer<byte[]?, byte[]> producer = clients.Producer();
     private volatile string? failure;
+    private bool isEmpty = true;
 
     /// <summary>Blocks while the client's queue is full.</summary>
-    public void Send(string topic, string? key, byte[] value, CancellationToken abandon)
+    public void Send(string topic, string? key, byte[] value, CancellationToken abandon, int? partition = null)
     {
         var message = new Message<byte[]?, byte[]> { Key = key is null ? null : Encoding.UTF8.GetBytes(key), Value = value };
+        isEmpty = false;
         while (true)
         {
             try
             {
-                producer.Produce(topic, message, report => Note(topic, report.Error));
+                producer.Produce(new TopicPartition(topic, partition ?? Partition.Any), message, report => Note(topic, report.Error));
                 return;
             }
             catch (KafkaException e) when (e.Error.Code == ErrorCode.Local_QueueFull)
@@ -36,8 +38,9 @@ internal sealed class Outbox(KafkaClients clients) : IDisposable
     /// <exception cref="ServerException">The broker refused a message for good.</exception>
     public void Flush(CancellationToken abandon)
     {
-        while (producer.Flush(TimeSpan.FromMilliseconds(100)) > 0)
+        while (!isEmpty && producer.Flush(TimeSpan.FromMilliseconds(100)) > 0)
             abandon.ThrowIfCancellationRequested();
+        isEmpty = true;
         if (failure is not null)
             throw new ServerException(failure);
     }

@@ -5,83 +5,92 @@ using ReconStream.Pipeline.Journal;
 namespace ReconStream.Connectors.Kafka;
 
 /// <summary>
-/// Decides when a quiet partition of the readings topic stops holding time back. It notes the time that the other partitions
-/// have reached, lets producers settle, and asks the broker where each partition ends. One that is read that far has caught up.
+/// Makes the watermarks by which a quiet partition stops holding time back. It notes the time that each flowsheet has reached, lets
+/// producers settle, and asks the broker where every partition ends, those of other processes too.
 /// </summary>
-/// <remarks>The consumer's own end-of-partition events will not do: they go stale while its queue is full of other partitions.</remarks>
-internal sealed class PartitionWatch(KafkaClients clients, Topics topics, Intake intake, CancellationToken stop) : IDisposable
+internal sealed class PartitionWatch(ServiceContext context, Intake intake) : IDisposable
 {
     /// <summary>A producer sends each partition's batch on its own, so one may reach the broker this much after another.</summary>
     private static readonly TimeSpan Settle = TimeSpan.FromMilliseconds(500);
 
-    private static readonly TimeSpan LookForPartitionsEvery = TimeSpan.FromSeconds(5);
+    /// <summary>After time has leapt, as when a historian backfills, the rest may be slower to follow.</summary>
+    private static readonly TimeSpan SettleAfterLeap = TimeSpan.FromSeconds(2);
+
+    private static readonly TimeSpan Leap = TimeSpan.FromMinutes(10);
+
+    /// <summary>Settling starts again while readings from behind keep coming, but not for ever.</summary>
+    private static readonly TimeSpan LongestSettle = TimeSpan.FromSeconds(30);
 
     // Its own connection, since a broker answers each in order and a fetch waits for data.
-    private readonly IConsumer<byte[]?, byte[]?> asker = clients.Consumer($"{topics.Prefix}.watch");
-    private readonly CancellationTokenSource disposed = CancellationTokenSource.CreateLinkedTokenSource(stop);
-    private readonly Stopwatch sinceProbe = new();
-    private (IReadOnlyList<DateTime> Frontier, Task<long[]> Ends)? probe;
-    private int partitions;
+    private readonly IConsumer<byte[]?, byte[]?> asker = context.Clients.Consumer(context.Topics.ReaderGroup);
+    private readonly CancellationTokenSource disposed = CancellationTokenSource.CreateLinkedTokenSource(context.Abandon);
+    private readonly Stopwatch sinceNoted = new();
+    private readonly Stopwatch sinceStraggler = new();
+    private readonly DateTime[] claimed = intake.Frontier();
+    private List<(int Source, long Next)> inherited = [];
+    private (DateTime[] Frontier, DateTime Now, List<(int, long)> Inherited)? noted;
+    private Task<long[]>? asking;
+    private long stragglers;
 
-    /// <param name="positions">By partition, the next offset to read; -1 where that is not known.</param>
-    /// <returns>How many partitions the topic has.</returns>
-    public int Advance(IReadOnlyList<long> positions)
+    /// <summary>How many partitions the topic has.</summary>
+    public int Partitions { get; set; }
+
+    /// <summary>The last owner may have ended between committing its readings and vouching for them.</summary>
+    public void Inherit(int partition, long next) => inherited.Add((partition, next));
+
+    /// <returns>By flowsheet, its new watermark; null if there are none yet.</returns>
+    public Func<int, Watermark?>? Advance()
     {
-        if (partitions == 0)
-            return partitions = clients.Insist(Ends, stop).Length;
-        if (probe is var (frontier, task))
+        if (intake.Stragglers != stragglers)
         {
-            if (!task.IsCompleted)
-                return partitions;
-            var ends = task.GetAwaiter().GetResult();
-            if (ends.Length > positions.Count)
-                return partitions = ends.Length;
-            foreach (var partition in Enumerable.Range(0, ends.Length).Where(p => positions[p] >= ends[p]))
-                intake.CatchUp(partition, frontier);
-            if (Enumerable.Range(0, ends.Length).Any(p => intake.IsBehind(p, frontier)))
-                return partitions;
-            probe = null;
+            stragglers = intake.Stragglers;
+            sinceStraggler.Restart();
         }
 
-        var reached = intake.Frontier();
-        if (
-            !sinceProbe.IsRunning
-            || sinceProbe.Elapsed > LookForPartitionsEvery
-            || Enumerable.Range(0, partitions).Any(p => intake.IsBehind(p, reached))
-        )
+        var watermarks =
+            noted is var (frontier, now, taken) && IsAnswered(frontier)
+                ? Watermarks(frontier, now, taken, asking!.GetAwaiter().GetResult())
+                : null;
+        if (noted is null && intake.Frontier() is var reached && (inherited.Count > 0 || reached.Zip(claimed).Any(x => x.First > x.Second)))
         {
-            probe = (reached, ProbeAsync());
-            sinceProbe.Restart();
+            (noted, inherited) = ((reached, DateTime.UtcNow, inherited), []);
+            sinceNoted.Restart();
         }
 
-        return partitions;
+        return watermarks;
     }
 
     public void Dispose()
     {
         disposed.Cancel();
-        (probe?.Ends as Task)?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        (asking as Task)?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         disposed.Dispose();
         asker.Dispose();
     }
 
-    private async Task<long[]> ProbeAsync()
+    private bool IsAnswered(DateTime[] frontier)
     {
-        await Task.Delay(Settle, disposed.Token);
-        return clients.Insist(Ends, disposed.Token);
+        var settle = frontier.Zip(claimed).Any(x => x.Second != default && x.First - x.Second > Leap) ? SettleAfterLeap : Settle;
+        if (
+            sinceNoted.Elapsed > LongestSettle
+            || (sinceNoted.Elapsed > settle && !(sinceStraggler.IsRunning && sinceStraggler.Elapsed < settle))
+        )
+        {
+            asking ??= Task.Run(() => context.Clients.Insist(wait => asker.Ends(context.Topics.Readings, wait), disposed.Token));
+        }
+
+        return asking?.IsCompleted == true;
     }
 
-    private long[] Ends(TimeSpan timeout)
+    private Func<int, Watermark?> Watermarks(DateTime[] frontier, DateTime now, List<(int, long)> taken, long[] ends)
     {
-        using var admin = new DependentAdminClientBuilder(asker.Handle).Build();
-        var topic = admin.GetMetadata(topics.Readings, timeout).Topics[0];
-        return topic.Error.IsError
-            ? throw new KafkaException(topic.Error)
-            :
-            [
-                .. Enumerable
-                    .Range(0, topic.Partitions.Count)
-                    .Select(p => asker.QueryWatermarkOffsets(new TopicPartition(topics.Readings, p), timeout).High.Value),
-            ];
+        Watermark?[] watermarks =
+        [
+            .. frontier.Zip(claimed, (time, before) => time > before || taken.Count > 0 ? new Watermark(time, ends, now, taken) : null),
+        ];
+        for (var k = 0; k < claimed.Length; k++)
+            claimed[k] = frontier[k] < now ? frontier[k] : now;
+        (noted, asking, Partitions) = (null, null, Math.Max(Partitions, ends.Length));
+        return k => watermarks[k];
     }
 }

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
 
@@ -8,6 +10,7 @@ public sealed record Topics(string Readings, string Prefix)
 {
     private const int BrokersDefault = -1;
     private const int JournalPartitions = 8;
+    private const string ThirtyDays = "2592000000";
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan OneRequest = TimeSpan.FromSeconds(4);
@@ -19,6 +22,36 @@ public sealed record Topics(string Readings, string Prefix)
     public string Alarms => $"{Prefix}.alarms";
 
     public string Rejects => $"{Prefix}.rejects";
+
+    public string Checkpoints => $"{Prefix}.checkpoints";
+
+    public string ReconcileGroup => $"{Prefix}.reconcile";
+
+    /// <summary>For clients that only look, and commit nothing.</summary>
+    public string ReaderGroup => $"{Prefix}.reader";
+
+    /// <summary>A changed set of flowsheets starts from the beginning, so that a new one gets its history. The others see only repeats.</summary>
+    public string IntakeGroup(IEnumerable<string> flowsheets) =>
+        $"{Prefix}.intake.{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', flowsheets.Order(StringComparer.Ordinal)))), 0, 4)}";
+
+    /// <summary>Where Kafka's default partitioner puts a key: by MurmurHash2, with Kafka's seed.</summary>
+    internal static int PartitionOf(string key, int partitions)
+    {
+        const uint Mix = 0x5bd1e995;
+        var bytes = Encoding.UTF8.GetBytes(key);
+        var (hash, whole) = (0x9747b28c ^ (uint)bytes.Length, bytes.Length & ~3);
+        for (var at = 0; at < whole; at += 4)
+        {
+            var word = BitConverter.ToUInt32(bytes, at) * Mix;
+            hash = (hash * Mix) ^ ((word ^ (word >> 24)) * Mix);
+        }
+
+        for (var at = whole; at < bytes.Length; at++)
+            hash ^= (uint)bytes[at] << (8 * (at - whole));
+        hash *= whole < bytes.Length ? Mix : 1;
+        hash = (hash ^ (hash >> 13)) * Mix;
+        return (int)((hash ^ (hash >> 15)) & int.MaxValue) % partitions;
+    }
 
     /// <summary>Creates the topics that are missing, and waits until each has leaders.</summary>
     /// <exception cref="ServerException">Kafka cannot be reached, or a topic cannot be created.</exception>
@@ -61,16 +94,15 @@ public sealed record Topics(string Readings, string Prefix)
         try
         {
             await admin.CreateTopicsAsync(
-                names.Select(name =>
-                    name == Journal
-                        ? new TopicSpecification
-                        {
-                            Name = name,
-                            NumPartitions = JournalPartitions,
-                            Configs = new() { ["retention.ms"] = "-1" },
-                        }
-                        : new TopicSpecification { Name = name, NumPartitions = BrokersDefault }
-                ),
+                names.Select(name => new TopicSpecification
+                {
+                    Name = name,
+                    NumPartitions = name == Journal || name == Checkpoints ? JournalPartitions : BrokersDefault,
+                    Configs =
+                        name == Readings || name == Rejects
+                            ? null
+                            : new() { ["retention.ms"] = name == Journal || name == Alarms ? "-1" : ThirtyDays },
+                }),
                 new CreateTopicsOptions { RequestTimeout = OneRequest }
             );
         }

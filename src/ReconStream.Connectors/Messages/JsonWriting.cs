@@ -14,18 +14,30 @@ internal static class JsonWriting
     };
 
     /// <summary>One object on one line, starting with its format's version.</summary>
-    public static byte[] Document(int version, Action<Utf8JsonWriter> fields)
+    public static byte[] Document(int version, Action<Utf8JsonWriter> fields) =>
+        Object(json =>
+        {
+            json.WriteNumber("version", version);
+            fields(json);
+        });
+
+    public static byte[] Object(Action<Utf8JsonWriter> fields)
     {
         var buffer = new ArrayBufferWriter<byte>(4096);
         using (var json = new Utf8JsonWriter(buffer, Options))
         {
             json.WriteStartObject();
-            json.WriteNumber("version", version);
             fields(json);
             json.WriteEndObject();
         }
 
         return buffer.WrittenSpan.ToArray();
+    }
+
+    public static void WriteIfAny(this Utf8JsonWriter json, string name, string? text)
+    {
+        if (text is not null)
+            json.WriteString(name, text);
     }
 
     public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, double? value)

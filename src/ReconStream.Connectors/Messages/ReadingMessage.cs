@@ -6,7 +6,7 @@ using ReconStream.Monitoring;
 namespace ReconStream.Connectors.Messages;
 
 /// <summary>The JSON of the readings topic: one reading, or an array of them.</summary>
-internal sealed class ReadingMessage(Times times)
+public sealed class ReadingMessage(Times times)
 {
     private const string Shape = """Send {"tag":"FI-101","time":"2026-01-05T08:00:00Z","value":101.2}, or an array of these.""";
 

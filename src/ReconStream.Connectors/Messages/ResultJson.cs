@@ -2,7 +2,6 @@ using System.Text.Json;
 using ReconStream.Estimation;
 using ReconStream.Estimation.Bounded;
 using ReconStream.Modeling.Input;
-using ReconStream.Monitoring;
 using ReconStream.Pipeline;
 
 namespace ReconStream.Connectors.Messages;
@@ -11,11 +10,13 @@ namespace ReconStream.Connectors.Messages;
 public static class ResultJson
 {
     internal const int Version = 1;
+    internal const string Provenance = "provenance";
 
     public static byte[] Write(CycleResult cycle) => JsonWriting.Document(Version, json =>
         {
             var (flowsheet, result) = (cycle.Flowsheet, cycle.Reconciliation);
-            WriteOrigin(json, cycle);
+            json.WriteString("flowsheet", flowsheet.Name);
+            json.WriteString("time", cycle.Time is { } time ? Literals.Format(time) : null);
             json.WriteString("status", Keyword.Of(result.Status));
             if (result.Message is not null)
                 json.WriteString("message", result.Message);
@@ -23,15 +24,23 @@ public static class ResultJson
             if (result.RangesAreExact is { } exact)
                 json.WriteString("ranges", exact ? "exact" : "approximate");
             WriteGlobalTest(json, result.GlobalTest);
-            json.WriteNamed("variables", flowsheet.Variables.Select(v => v.Name), result.Variables, variable =>
-                WriteVariable(json, variable)
-            );
-            json.WriteNamed("sensors", flowsheet.Sensors.Select(s => s.Tag), result.Sensors, sensor =>
+            var measured = cycle.Alarms is null ? null : cycle.Measured();
+            json.WriteNamed("variables", flowsheet.Variables.Select(v => v.Name), result.Variables.Index(), variable =>
             {
+                WriteVariable(json, variable.Item);
+                if (measured?[variable.Index] is { } reading)
+                    json.WriteNumberOrNull("measured", reading);
+            });
+            var offsets = cycle.Alarms is null ? [] : result.Offsets();
+            json.WriteNamed("sensors", flowsheet.Sensors.Select(s => s.Tag), flowsheet.Sensors.Zip(result.Sensors), pair =>
+            {
+                var sensor = pair.Second;
                 json.WriteNumberOrNull("measured", sensor.Measured);
                 json.WriteNumberOrNull("sigma", sensor.Sigma);
                 json.WriteNumberOrNull("reconciled", sensor.Reconciled);
                 json.WriteString("state", Keyword.Of(sensor.State));
+                if (offsets.TryGetValue(pair.First.Tag, out var offset))
+                    json.WriteNumberOrNull("offset", offset);
                 if (sensor.Distribution is { } distribution)
                     WriteDistribution(json, distribution);
             });
@@ -54,13 +63,10 @@ public static class ResultJson
             if (result.AlternativesTruncated)
                 json.WriteBoolean("alternatives_truncated", true);
             if (cycle.Alarms is not null)
-                json.WriteObjects("alarms", cycle.Alarms, alarm => WriteAlarm(json, alarm));
-        });
-
-    internal static byte[] Write(CycleResult cycle, Alarm alarm) => JsonWriting.Document(Version, json =>
-        {
-            WriteOrigin(json, cycle);
-            WriteAlarm(json, alarm);
+                json.WriteObjects("alarms", cycle.Alarms, alarm => AlarmJson.WriteFields(json, alarm));
+            if (cycle.LateReadings is { } late)
+                json.WriteNumber("late_readings", late);
+            WriteProvenance(json, cycle);
         });
 
     internal static void WriteVariable(Utf8JsonWriter json, VariableEstimate variable)
@@ -77,16 +83,27 @@ public static class ResultJson
         }
     }
 
-    internal static void WriteFault(Utf8JsonWriter json, FaultName fault, string? kind = null)
+    internal static void WriteFault(Utf8JsonWriter json, FaultName fault)
     {
-        json.WriteString("kind", kind ?? Keyword.Of(fault.Kind));
+        json.WriteString("kind", Keyword.Of(fault.Kind));
         json.WriteString("at", fault.At);
     }
 
-    private static void WriteOrigin(Utf8JsonWriter json, CycleResult cycle)
+    /// <summary>It comes last, so that what stands before it can be compared as bytes.</summary>
+    private static void WriteProvenance(Utf8JsonWriter json, CycleResult cycle)
     {
-        json.WriteString("flowsheet", cycle.Flowsheet.Name);
-        json.WriteString("time", cycle.Time is { } time ? Literals.Format(time) : null);
+        json.WriteStartObject(Provenance);
+        json.WriteString("model", cycle.Flowsheet.Hash);
+        if (cycle.Position is var (partition, offset))
+        {
+            json.WriteStartObject("journal");
+            json.WriteNumber("partition", partition);
+            json.WriteNumber("offset", offset);
+            json.WriteEndObject();
+        }
+
+        json.WriteString("product", CycleResult.ProductVersion);
+        json.WriteEndObject();
     }
 
     private static void WriteGlobalTest(Utf8JsonWriter json, GlobalTest? test)
@@ -114,21 +131,10 @@ public static class ResultJson
         json.WriteEndObject();
     }
 
-    private static void WriteGrossError(Utf8JsonWriter json, GrossError error, string? kind = null)
+    private static void WriteGrossError(Utf8JsonWriter json, GrossError error)
     {
-        WriteFault(json, error.Fault, kind);
+        WriteFault(json, error.Fault);
         json.WriteNumberOrNull("size", error.Size);
         json.WriteNumberOrNull("sigma", error.Sigma);
-    }
-
-    private static void WriteAlarm(Utf8JsonWriter json, Alarm alarm)
-    {
-        json.WriteString("id", alarm.Id);
-        json.WriteString("event", Keyword.Of(alarm.Event));
-        WriteGrossError(json, alarm.Error, alarm.Kind);
-        json.WriteString("since", Literals.Format(alarm.Since));
-        if (alarm.Asset is not null)
-            json.WriteString("asset", alarm.Asset);
-        json.WriteString("message", alarm.Message);
     }
 }

@@ -18,7 +18,7 @@ internal sealed class HorizonFit
     private const int MostRounds = 4;
 
     /// <param name="isCold">Whether the horizon starts from guesses, which are too far off to linearise at.</param>
-    public HorizonFit(DynamicModel model, Horizon horizon, bool isCold)
+    public HorizonFit(DynamicModel model, Horizon horizon, bool isCold, IFaultHistory? history)
     {
         var settings = horizon.Flowsheet.Settings with { Alpha = horizon.Flowsheet.Settings.Alpha * Strictness, Adapt = false };
         var system = new EquationSystem(horizon.Flowsheet);
@@ -51,7 +51,12 @@ internal sealed class HorizonFit
 
         var (flowsheet, readings) = Edited(horizon, point);
         flowsheet = flowsheet with { Settings = settings };
-        var problem = new Problem(new Structure(flowsheet, sets: 1), [new DataSet(readings)], ErrorModel.For(flowsheet)?.Losses, null)
+        var problem = new Problem(
+            new Structure(flowsheet, sets: 1),
+            [new DataSet(readings) { History = history }],
+            ErrorModel.For(flowsheet)?.Losses,
+            null
+        )
         {
             IsWarm = true,
         };

@@ -12,7 +12,7 @@ public sealed class HorizonReconciler(Flowsheet flowsheet)
 
     /// <param name="traces">By sensor; null where there is no reading.</param>
     /// <param name="noise">By sensor; null while it is not known.</param>
-    public Reconciliation Reconcile(DateTime time, IReadOnlyList<Trace?> traces, IReadOnlyList<NoiseLevel?> noise)
+    public Reconciliation Reconcile(DateTime time, IReadOnlyList<Trace?> traces, IReadOnlyList<NoiseLevel?> noise, IFaultHistory? history)
     {
         nodes.Add(new Node(time, [.. traces]));
         nodes.RemoveAll(node => (time - node.Time) / flowsheet.Settings.Every >= flowsheet.Settings.Horizon);
@@ -23,7 +23,7 @@ public sealed class HorizonReconciler(Flowsheet flowsheet)
             nodes[^1].Values = model.Advance(nodes[^2].Values!, time - nodes[^2].Time) ?? nodes[^2].Values;
 
         var horizon = new Horizon(model, nodes, noise, arrival?.Time == nodes[0].Time ? arrival : null);
-        var fit = horizon.ReadingOf.Count > 0 ? new HorizonFit(model, horizon, isCold) : null;
+        var fit = horizon.ReadingOf.Count > 0 ? new HorizonFit(model, horizon, isCold, history) : null;
         var result = Latest(horizon, fit, noise);
 
         // A solution that comes with a caution may be a wrong one, and would hold the next cycles to it.
@@ -32,6 +32,12 @@ public sealed class HorizonReconciler(Flowsheet flowsheet)
         foreach (var (k, node) in nodes.Index())
             node.Values = isSound ? [.. node.Values!.Select((_, v) => fit!.Solution![horizon.Place(k, v)])] : null;
         return result;
+    }
+
+    public void Exchange(Archive archive)
+    {
+        archive.KeepAll(nodes);
+        arrival = archive.Keep(arrival);
     }
 
     private void StartFromReadings()

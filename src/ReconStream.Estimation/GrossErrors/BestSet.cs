@@ -13,7 +13,7 @@ internal sealed class BestSet
     public const double GlobalShare = 0.1;
 
     /// <summary>Faults after the first are tested at this share of alpha, since a false one spoils an answer that was right.</summary>
-    private const double FurtherShare = 0.5;
+    public const double FurtherShare = 0.5;
 
     /// <summary>A set is a near tie within this penalised sum of squares of the best: a likelihood ratio of 20.</summary>
     private const double NearTie = 6;

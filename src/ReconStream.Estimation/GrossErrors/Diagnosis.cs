@@ -75,6 +75,17 @@ internal sealed class Diagnosis
     {
         if (method == Detection.None || space.Faults.Count == 0)
             return Given(space, []);
+        var plain = OfInstant(space, method, alpha);
+        if (space.Problem.Observations.History is not { } history || plain.Faults.Count + history.Hypotheses.Count == 0)
+            return plain;
+        var penalty = space.Threshold(alpha * BestSet.FurtherShare);
+        return Recall.Revise(plain, history, penalty) is var (best, ties)
+            ? new Diagnosis(space, best, _ => ties, penalty, keep: true)
+            : plain;
+    }
+
+    private static Diagnosis OfInstant(FaultSpace space, Detection method, double alpha)
+    {
         if (method == Detection.Best)
         {
             var search = new BestSet(space, alpha);

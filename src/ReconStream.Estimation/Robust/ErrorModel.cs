@@ -62,6 +62,16 @@ internal sealed class ErrorModel(Method method, int sensors)
         ];
     }
 
+    public void Exchange(Archive archive)
+    {
+        var kept = archive.Keep(
+            Losses.Select(x => (Parameters: x.Loss.Parameters.Select(p => p.Value).ToArray(), x.Spread, x.Samples)).ToList()
+        );
+        Loss Of(double[] p) =>
+            method == Method.GeneralizedT ? new GeneralizedTLoss(p[0], p[1], p[2]) : new ContaminatedLoss(p[0], p[1], p[2]);
+        Losses = archive.IsRestoring ? kept.ConvertAll(x => new SensorLoss(Of(x.Parameters), x.Spread, x.Samples)) : Losses;
+    }
+
     /// <summary>A lasting offset is a bias and not noise. Taking out a median that chance explains would only sharpen the sample's peak.</summary>
     private static double[] Centred(IReadOnlyCollection<double> residuals)
     {

@@ -14,6 +14,9 @@ internal sealed record Observations(RowKind[] Kinds, double[] Target, double[] S
 
     private const double LeastSigma = 1e-100;
 
+    /// <summary>Null outside the streaming pipeline.</summary>
+    public IFaultHistory? History { get; init; }
+
     /// <summary>The couplings' covariances.</summary>
     public double[] Covariances => [.. Correlations.Select(c => c.Coefficient * Sigma[c.First] * Sigma[c.Second])];
 
@@ -70,7 +73,10 @@ internal sealed record Observations(RowKind[] Kinds, double[] Target, double[] S
             }
         }
 
-        return observations;
+        return observations with
+        {
+            History = sets[^1].History,
+        };
     }
 
     /// <summary>Gives a small sigma to readings that have none, such as a zero from a meter whose accuracy is a percentage.</summary>

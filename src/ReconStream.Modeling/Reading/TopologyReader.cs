@@ -85,11 +85,11 @@ internal sealed class TopologyReader
     private void ReadUnit(YamlEntry entry)
     {
         var owner = $"unit {Quote(entry.Key)}";
-        var fields = new Fields(entry.Value, owner, ["holdup", "mixed", "splitter"], findings);
+        var fields = new Fields(entry.Value, owner, ["holdup", "mixed", "splitter", "asset"], findings);
         var (isSplitter, isTank, isMixed) = (fields.Flag("splitter") == true, fields.Flag("holdup") == true, fields.Flag("mixed"));
         if (nodes.TryGetValue(entry.Key, out var node))
         {
-            (node.IsSplitter, node.IsTank) = (isSplitter, isTank);
+            (node.IsSplitter, node.IsTank, node.Asset) = (isSplitter, isTank, fields.Text("asset"));
             node.IsMixed = isTank && (isMixed ?? (isSplitter || node.Outflows.Count == 1));
         }
         else
@@ -131,6 +131,7 @@ internal sealed class TopologyReader
             )
             {
                 Holdup = node.IsTank ? AddContents(name) : null,
+                Asset = node.Asset,
             };
             Units.Add(unit);
             AddBalances(unit);
@@ -221,6 +222,8 @@ internal sealed class TopologyReader
         public bool IsSplitter { get; set; }
 
         public bool IsTank { get; set; }
+
+        public string? Asset { get; set; }
 
         /// <summary>Whether what leaves the tank has the composition of its contents.</summary>
         public bool IsMixed { get; set; }

@@ -35,6 +35,8 @@ internal abstract class Averager(SensorDesign design)
 
     public void Forget(DateTime to) => Samples.RemoveRange(0, Math.Max(Samples.After(to - (design.Length * 1.25)) - 1, 0));
 
+    public virtual void Exchange(Archive archive) => archive.KeepSamples(Samples);
+
     /// <summary>Compares the period with the time around the window's start or, if nothing cut the window, its last third with its first.</summary>
     protected Movement Moved(Func<DateTime, DateTime, Mean?> over, Mean now, double noiseVariance, DateTime from, DateTime to)
     {

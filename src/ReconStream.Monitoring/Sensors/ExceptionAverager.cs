@@ -24,6 +24,12 @@ internal sealed class ExceptionAverager(SensorDesign design) : Averager(design)
         Samples.Add(sample);
     }
 
+    public override void Exchange(Archive archive)
+    {
+        base.Exchange(archive);
+        changes.Exchange(archive);
+    }
+
     public override SensorSummary Summarise(DateTime from, DateTime to)
     {
         var (accuracy, mean) = (Design.Accuracy, Over(from, to) ?? new Mean(Samples[^1].Value, 1));

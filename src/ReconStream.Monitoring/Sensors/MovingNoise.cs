@@ -1,5 +1,6 @@
 using MathNet.Numerics.Statistics;
 using ReconStream.Estimation.Dynamics;
+using ReconStream.Modeling;
 
 namespace ReconStream.Monitoring.Sensors;
 
@@ -60,6 +61,12 @@ internal sealed class MovingNoise
             kept.Count < 3
                 ? new NoiseLevel(1.5 * Math.Min(scatter, surprises.RootMeanSquare()))
                 : new NoiseLevel((isRelative ? ratio : sigma) * (1 + (3.0 / kept.Count)), isRelative);
+    }
+
+    public void Exchange(Archive archive)
+    {
+        (due, Level) = archive.Keep((due, Level));
+        archive.KeepSamples(recent);
     }
 
     private static double Limit(IEnumerable<double> errors) => Trim * errors.Select(Math.Abs).Median() / NoiseEstimator.MedianOfHalfNormal;

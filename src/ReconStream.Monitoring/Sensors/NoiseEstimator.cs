@@ -1,3 +1,5 @@
+using ReconStream.Modeling;
+
 namespace ReconStream.Monitoring.Sensors;
 
 /// <summary>
@@ -37,6 +39,12 @@ internal sealed class NoiseEstimator
         for (; kept < sorted.Length && sorted[kept] <= limit; kept++)
             sum += sorted[kept] * sorted[kept];
         Sigma = Math.Sqrt(sum / kept / 2);
+    }
+
+    public void Exchange(Archive archive)
+    {
+        (count, nextUpdate, Sigma, Evidence) = archive.Keep((count, nextUpdate, Sigma, Evidence));
+        archive.KeepNumbers(differences).CopyTo(differences, 0);
     }
 
     public void Clear() => (count, nextUpdate, Sigma, Evidence) = (0, FewestDifferences, null, 0);

@@ -70,6 +70,14 @@ internal sealed class OutlierFilter(Accuracy accuracy, List<Sample> accepted)
         levelSamples = 0;
     }
 
+    public void Exchange(Archive archive)
+    {
+        (previous, level, levelSamples, ChangedAt) = archive.Keep((previous, level, levelSamples, ChangedAt));
+        noise.Exchange(archive);
+        archive.KeepSamples(held);
+        archive.KeepSamples(unjudged);
+    }
+
     private static double Median(IEnumerable<Sample> samples)
     {
         double[] values = [.. samples.Select(sample => sample.Value).Order()];

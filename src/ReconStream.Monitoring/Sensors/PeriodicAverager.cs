@@ -27,6 +27,13 @@ internal sealed class PeriodicAverager : Averager
         filter.Add(sample);
     }
 
+    public override void Exchange(Archive archive)
+    {
+        base.Exchange(archive);
+        previous = archive.Keep(previous);
+        filter.Exchange(archive);
+    }
+
     public override SensorSummary Summarise(DateTime from, DateTime to)
     {
         // When other sensors have shown a change, the samples that this one has held back since then are its share of it.

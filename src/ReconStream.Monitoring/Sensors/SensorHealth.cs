@@ -81,6 +81,9 @@ internal sealed class SensorHealth(SensorDesign design)
                 Math.Min(3 * Math.Sqrt(mean.NoiseVariance), design.Accuracy.SigmaAt(mean.Value))
             );
 
+    public void Exchange(Archive archive) =>
+        (last, outside, repeats, direction, history, usual) = archive.Keep((last, outside, repeats, direction, history, usual));
+
     private bool IsOutside(double value, double? noise)
     {
         if (design.Range?.Excludes(value) == true)

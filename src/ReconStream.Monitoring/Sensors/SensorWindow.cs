@@ -1,4 +1,5 @@
 using ReconStream.Estimation;
+using ReconStream.Modeling;
 
 namespace ReconStream.Monitoring.Sensors;
 
@@ -13,6 +14,13 @@ public sealed class SensorWindow(SensorDesign design)
 
     /// <param name="sample">Later than every sample before it.</param>
     public void Add(Sample sample) => averager.Add(health.Admit(sample, averager.Noise) ? sample : sample with { Value = double.NaN });
+
+    public void Exchange(Archive archive)
+    {
+        summarised = archive.Keep(summarised);
+        health.Exchange(archive);
+        averager.Exchange(archive);
+    }
 
     /// <summary>What the sensor read over (<paramref name="from"/>, <paramref name="to"/>], or its last value if that holds no sample.</summary>
     /// <param name="to">Not before the last sample, nor before an earlier call's.</param>

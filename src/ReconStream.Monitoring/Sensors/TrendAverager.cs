@@ -26,6 +26,12 @@ internal sealed class TrendAverager(SensorDesign design) : Averager(design)
         Samples.Add(sample);
     }
 
+    public override void Exchange(Archive archive)
+    {
+        base.Exchange(archive);
+        noise.Exchange(archive);
+    }
+
     public override SensorSummary Summarise(DateTime from, DateTime to)
     {
         var isSignal = Design.Role == SensorRole.Signal;

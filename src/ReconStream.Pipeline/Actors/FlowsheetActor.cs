@@ -1,35 +1,33 @@
 using Akka.Actor;
-using ReconStream.Estimation;
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
+using ReconStream.Monitoring.Alarms;
 using ReconStream.Monitoring.Sensors;
 using ReconStream.Pipeline.Journal;
 
 namespace ReconStream.Pipeline.Actors;
 
 /// <summary>
-/// Applies one flowsheet's journal. It closes each cycle as a barrier over its units, reconciles off the dispatcher, advances
-/// the alarms, and answers a record only when all that it caused is written. The sender waits for that, so one record is in flight.
+/// Applies one flowsheet's journal. It closes each cycle as a barrier over its units, reconciles off the dispatcher, and answers a
+/// record only when all that it caused is written. The sender waits for that, so one record is in flight.
 /// </summary>
 internal sealed class FlowsheetActor : ReceiveActor
 {
     private readonly ResultSink sink;
-    private readonly Timeline timeline = new();
-    private readonly AlarmTracker alarms = new();
-    private Plant? plant;
+    private readonly FlowsheetState state;
+    private Flowsheet? staffed;
+    private List<(SensorGroup Group, IActorRef Actor)> streams = [];
     private Barrier? barrier;
-    private DateTime lastChange;
-    private (IActorRef Sender, int Late) request = (ActorRefs.Nobody, 0);
+    private (IActorRef Sender, JournalPosition? Position, int Late, IReadOnlyList<Alarm> Notices) request = (ActorRefs.Nobody, null, 0, []);
 
-    public FlowsheetActor(ResultSink sink)
+    public FlowsheetActor(FlowsheetState state, ResultSink sink)
     {
-        this.sink = sink;
-        On<JournalRecord>(Apply);
+        (this.state, this.sink) = (state, sink);
+        On<JournalEntry>(Apply);
         On<UnitReport>(report => Conclude(barrier!.Add(report)));
         On<StreamReport>(report => Conclude(barrier!.Add([report])));
-        On<CycleAnswer>(Publish);
         On<Written>(_ => CloseNext());
-        Receive<Akka.Actor.Status.Failure>(Fail);
+        Receive<Status.Failure>(Fail);
     }
 
     protected override SupervisorStrategy SupervisorStrategy()
@@ -38,14 +36,17 @@ internal sealed class FlowsheetActor : ReceiveActor
         return new OneForOneStrategy(
             cause =>
             {
-                self.Tell(new Akka.Actor.Status.Failure(cause));
+                self.Tell(new Status.Failure(cause));
                 return Directive.Stop;
             },
             loggingEnabled: false
         );
     }
 
-    /// <summary>A restart would carry on with empty windows, so a failure stops the flowsheet and is the reply.</summary>
+    private static IActorRef Spawn<T>(Func<T> create)
+        where T : ActorBase => Context.ActorOf(ActorFactory<T>.Props(create));
+
+    /// <summary>A restart would carry on from half a cycle. So a failure stops the flowsheet and is the reply, and the sender rebuilds it.</summary>
     private void On<T>(Action<T> handle) =>
         Receive<T>(message =>
         {
@@ -55,126 +56,121 @@ internal sealed class FlowsheetActor : ReceiveActor
             }
             catch (Exception cause)
             {
-                Fail(new Akka.Actor.Status.Failure(cause));
+                Fail(new Status.Failure(cause));
             }
         });
 
-    private void Fail(Akka.Actor.Status.Failure failure)
+    private void Fail(Status.Failure failure)
     {
         request.Sender.Tell(failure);
         Context.Stop(Self);
     }
 
-    private void Apply(JournalRecord record)
+    private void Apply(JournalEntry entry)
     {
-        request = (Sender, record is ReadingsRecord readings ? timeline.Add(readings) : 0);
-        switch (record)
+        request = (Sender, entry.Position, 0, []);
+        switch (entry.Record)
         {
-            case ModelRecord model when model != plant?.Record:
-                Adopt(model);
+            case ModelRecord model:
+                state.Adopt(model);
+                break;
+            case ReadingsRecord readings:
+                state.LateReadings += request.Late = state.Timeline.Add(readings);
                 break;
             case ProgressRecord progress:
-                timeline.Add(progress);
+                state.Timeline.Add(progress);
                 break;
             case EndRecord:
-                timeline.End();
+                state.Timeline.End();
+                break;
+            case SilenceRecord(var at, var last) when last == state.Timeline.LastReading && state.Flowsheet is { } flowsheet:
+                request.Notices = state.Alarms.Silence(flowsheet, last == default ? null : last, at);
+                break;
+            case ActionRecord(var action):
+                request.Notices = state.Alarms.Act(action);
                 break;
         }
 
         CloseNext();
     }
 
-    /// <summary>Between cycles the children are idle, so the windows of unchanged sensors can pass to new ones.</summary>
-    private void Adopt(ModelRecord record)
+    private void CloseNext()
     {
-        var flowsheet = ModelFile.Parse(record.Text, "the model in the journal", record.Overrides);
+        if (state.Timeline.CloseNext() is { } time)
+            Gather(state.Flowsheet!, time);
+        else
+            request.Sender.Tell(state.Describe() with { LateReadings = request.Late, Notices = request.Notices });
+    }
+
+    /// <summary>Between cycles the children are idle, so the windows can pass to new ones.</summary>
+    private void Staff(Flowsheet flowsheet)
+    {
         foreach (var child in Context.GetChildren())
             Context.Stop(child);
-        var windows = flowsheet
-            .Sensors.Zip(SensorDesign.Of(flowsheet))
-            .ToDictionary(
-                x => x.First.Tag,
-                x =>
-                    plant?.Windows.GetValueOrDefault(x.First.Tag) is { } kept && kept.Design == x.Second ? kept : new SensorWindow(x.Second)
-            );
         List<IActorRef> units = [.. flowsheet.Units.Select((_, index) => Spawn(() => new UnitActor(flowsheet, index)))];
-        var streams = SensorGroup
+        streams = SensorGroup
             .Of(flowsheet)
             .ConvertAll(group =>
             {
                 List<IActorRef> listeners = group.Stream is { } stream
                     ? [.. new[] { stream.From, stream.To }.OfType<int>().Select(unit => units[unit])]
                     : [Self];
-                List<SensorWindow> own = [.. group.Sensors.Select(sensor => windows[flowsheet.Sensors[sensor].Tag])];
+                List<SensorWindow> own = [.. group.Sensors.Select(sensor => state.Windows[sensor])];
                 return (group, Spawn(() => new StreamActor(flowsheet, group, own, listeners)));
             });
-        timeline.KeepOnly(windows.Keys.ToHashSet());
-        plant = new Plant(record, flowsheet, new FlowsheetMonitor(flowsheet), windows, streams);
-    }
-
-    private static IActorRef Spawn<T>(Func<T> create)
-        where T : ActorBase => Context.ActorOf(ActorFactory<T>.Props(create));
-
-    private void CloseNext()
-    {
-        if (plant is not null && timeline.CloseNext(plant.Flowsheet.Settings) is { } time)
-            Gather(time);
-        else
-            request.Sender.Tell(new Applied(request.Late));
+        staffed = flowsheet;
     }
 
     /// <summary>Every window starts at the latest set-point change, so that a balance never compares before with after.</summary>
-    private void Gather(DateTime time)
+    private void Gather(Flowsheet flowsheet, DateTime time)
     {
-        var flowsheet = plant!.Flowsheet;
-        var from = new DateTime(
-            Math.Max((time - (flowsheet.IsDynamic ? flowsheet.Settings.Every : flowsheet.Settings.Window)).Ticks, lastChange.Ticks - 1),
-            DateTimeKind.Utc
-        );
-        barrier = new Barrier(flowsheet, plant.Streams.Count, from, time);
-        foreach (var (group, actor) in plant.Streams)
-            actor.Tell(new Summarise(from, time, [.. group.Sensors.Select(sensor => timeline.Take(flowsheet.Sensors[sensor].Tag))]));
+        if (!ReferenceEquals(staffed, flowsheet))
+            Staff(flowsheet);
+        var start = time - (flowsheet.IsDynamic ? flowsheet.Settings.Every : flowsheet.Settings.Window);
+        var from = state.LastChange > start && !flowsheet.IsDynamic ? state.LastChange.AddTicks(-1) : start;
+        barrier = new Barrier(flowsheet, streams.Count, from, time);
+        foreach (var (group, actor) in streams)
+            actor.Tell(new Summarise(from, time, [.. group.Sensors.Select(state.Timeline.Take)]));
     }
 
     private void Conclude(bool isComplete)
     {
         if (!isComplete)
             return;
-        var (cycle, monitor) = (barrier!.Readings, plant!.Monitor);
-        var sensors = cycle.Sensors;
-        if (sensors.Max(sensor => sensor.ChangedAt) is { } change && change > lastChange && (lastChange = change) > cycle.From)
+        var cycle = barrier!.Readings;
+        if (
+            cycle.Sensors.Max(sensor => sensor.ChangedAt) is { } change
+            && change > state.LastChange
+            && (state.LastChange = change) > cycle.From
+        )
         {
-            Gather(cycle.To);
+            Gather(state.Flowsheet!, cycle.To);
         }
-        else if (sensors.Any(sensor => sensor.State is not (SensorState.Missing or SensorState.Bad or SensorState.Stale)))
+        else if (cycle.HasNews)
         {
-            Task.Run(() => monitor.Reconcile(cycle)).PipeTo(Self);
+            Task.Run(() => sink(Reconcile(cycle))).PipeTo(Self, success: () => new Written());
         }
         else
         {
-            timeline.SkipSilence();
+            state.Timeline.SkipSilence();
             CloseNext();
         }
     }
 
-    private void Publish(CycleAnswer answer)
+    /// <summary>Runs off the dispatcher, while the actor waits for nothing else.</summary>
+    private CycleResult Reconcile(CycleReadings cycle)
     {
-        var (flowsheet, time) = (plant!.Flowsheet, barrier!.Readings.To);
-        var published = new CycleResult(flowsheet, time, answer.Reconciliation)
+        var (answer, late) = (state.Monitor!.Reconcile(cycle), state.LateReadings);
+        state.LateReadings = 0;
+        return new CycleResult(state.Flowsheet!, cycle.To, answer.Reconciliation)
         {
             Units = answer.Units,
-            Alarms = alarms.Advance(flowsheet, time, answer),
+            Alarms = answer.Alarms,
+            Standing = state.Alarms.Standing,
+            LateReadings = late,
+            Position = request.Position,
         };
-        Task.Run(() => sink(published)).PipeTo(Self, success: () => new Written());
     }
 
     private sealed record Written;
-
-    private sealed record Plant(
-        ModelRecord Record,
-        Flowsheet Flowsheet,
-        FlowsheetMonitor Monitor,
-        Dictionary<string, SensorWindow> Windows,
-        List<(SensorGroup Group, IActorRef Actor)> Streams
-    );
 }

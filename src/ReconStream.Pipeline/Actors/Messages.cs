@@ -11,6 +11,3 @@ internal sealed record StreamReport(int Stream, StreamSummary Summary, IReadOnly
 
 /// <summary>From a unit to the flowsheet, once all its streams have reported.</summary>
 internal sealed record UnitReport(int Unit, UnitBalance Balance, IReadOnlyList<StreamReport> Streams);
-
-/// <summary>To the sender of a journal record, once every cycle that it closed has been written.</summary>
-internal sealed record Applied(int LateReadings);

@@ -3,9 +3,6 @@ using ReconStream.Monitoring;
 
 namespace ReconStream.Pipeline.Journal;
 
-/// <summary>A record for one flowsheet's journal.</summary>
-public readonly record struct JournalEntry(string Flowsheet, JournalRecord Record);
-
 /// <summary>Routes readings to the flowsheets that use their tags, and gathers them into journal records.</summary>
 public sealed class Intake
 {
@@ -22,7 +19,7 @@ public sealed class Intake
 
     public Intake(IReadOnlyList<Flowsheet> flowsheets, Overrides overrides)
     {
-        routes = [.. flowsheets.Select(flowsheet => new Route(flowsheet.Name))];
+        routes = [.. flowsheets.Select(flowsheet => new Route(flowsheet.Name, flowsheet.Settings.Lateness))];
         routesOfTag = flowsheets
             .SelectMany((flowsheet, k) => flowsheet.Sensors.Select(sensor => (sensor.Tag, Route: routes[k])))
             .GroupBy(x => x.Tag, x => x.Route)
@@ -36,6 +33,9 @@ public sealed class Intake
     /// <summary>Their tags, up to a limit.</summary>
     public IReadOnlyCollection<string> UnknownTags => unknownTags;
 
+    /// <summary>How many readings were further behind their flowsheet's latest than its lateness, as those of a backfill are.</summary>
+    public long Stragglers { get; private set; }
+
     /// <summary>The records that a file or a simulation makes, from readings in time order.</summary>
     public IEnumerable<JournalEntry> Journal(IEnumerable<Reading> readings, int batch = 4096)
     {
@@ -44,11 +44,11 @@ public sealed class Intake
         {
             foreach (var reading in chunk)
                 Accept(0, offset++, reading);
-            foreach (var entry in Flush(sources: 1))
+            foreach (var entry in Flush(1, [(0, offset)], k => new Watermark(routes[k].Frontier, [offset], DateTime.MaxValue, [])))
                 yield return entry;
         }
 
-        foreach (var entry in Flush(sources: 1).Concat(routes.Select(route => new JournalEntry(route.Flowsheet, new EndRecord()))))
+        foreach (var entry in ready.Concat(routes.Select(route => new JournalEntry(route.Flowsheet, new EndRecord()))))
             yield return entry;
     }
 
@@ -64,40 +64,41 @@ public sealed class Intake
 
         foreach (var route in users)
         {
-            var lane = route.Lane(source);
-            (lane.FirstOffset, lane.LastOffset) = (lane.Readings.Count == 0 ? offset : lane.FirstOffset, offset);
-            lane.Readings.Add(reading);
-            lane.Reach(reading.Time);
-            if ((lane.Bytes += BytesPerReading + (2 * reading.Tag.Length)) > BytesPerRecord)
+            while (route.Lanes.Count <= source)
+                route.Lanes.Add(new Lane());
+
+            // A message's readings stay in one record, since repeats are known by offset.
+            var lane = route.Lanes[source];
+            if (lane.Bytes > BytesPerRecord && lane.Offsets[^1] != offset)
                 Seal(route, source);
+            lane.Readings.Add(reading);
+            lane.Offsets.Add(offset);
+            lane.Bytes += BytesPerReading + (2 * reading.Tag.Length);
+            Stragglers += route.Frontier - reading.Time > route.Lateness ? 1 : 0;
+            (route.Frontier, route.HasNews) = (reading.Time > route.Frontier ? reading.Time : route.Frontier, true);
         }
     }
 
-    /// <summary>The latest time that each flowsheet has a reading for, from any source.</summary>
-    public IReadOnlyList<DateTime> Frontier() => [.. routes.Select(route => route.Lanes.Select(lane => lane.Time).DefaultIfEmpty().Max())];
-
-    /// <summary>Whether a source is what keeps some flowsheet from this frontier.</summary>
-    public bool IsBehind(int source, IReadOnlyList<DateTime> frontier) =>
-        routes.Where((route, k) => route.Lane(source).Time < frontier[k]).Any();
-
-    /// <summary>Notes that a source was read to its end after the frontier was reached elsewhere, and so holds nothing back.</summary>
-    public void CatchUp(int source, IReadOnlyList<DateTime> frontier)
-    {
-        foreach (var (route, time) in routes.Zip(frontier))
-            route.Lane(source).Reach(time);
-    }
+    /// <summary>By flowsheet, the latest time that it has a reading for.</summary>
+    public DateTime[] Frontier() => Array.ConvertAll(routes, route => route.Frontier);
 
     /// <summary>Everything gathered since the last call, each flowsheet's progress after its readings.</summary>
-    public IReadOnlyList<JournalEntry> Flush(int sources)
+    /// <param name="watermarks">By the flowsheet's place, its watermark if it has a new one.</param>
+    /// <param name="tellsAll">Whether flowsheets that have no new readings hear of the positions too.</param>
+    public IReadOnlyList<JournalEntry> Flush(
+        int sources,
+        IReadOnlyList<(int Source, long Next)> positions,
+        Func<int, Watermark?>? watermarks = null,
+        bool tellsAll = false
+    )
     {
-        foreach (var route in routes)
+        foreach (var (k, route) in routes.Index())
         {
             for (var source = 0; source < route.Lanes.Count; source++)
                 Seal(route, source);
-            List<(int, DateTime)> marks = [.. route.Lanes.Index().Where(x => x.Item.HasMoved).Select(x => (x.Index, x.Item.Time))];
-            route.Lanes.ForEach(lane => lane.HasMoved = false);
-            if (marks.Count > 0)
-                ready.Add(new JournalEntry(route.Flowsheet, new ProgressRecord(sources, marks)));
+            if (watermarks?.Invoke(k) is var watermark && (watermark is not null || route.HasNews || tellsAll))
+                ready.Add(new JournalEntry(route.Flowsheet, new ProgressRecord(sources, positions, watermark)));
+            route.HasNews = false;
         }
 
         (var entries, ready) = (ready, []);
@@ -106,28 +107,21 @@ public sealed class Intake
 
     private void Seal(Route route, int source)
     {
-        var lane = route.Lanes[source];
-        if (lane.Readings.Count == 0)
+        if (route.Lanes[source] is not { Readings.Count: > 0 } lane)
             return;
-        ready.Add(
-            new JournalEntry(route.Flowsheet, new ReadingsRecord(source, lane.FirstOffset, lane.LastOffset, lane.Readings.ToArray()))
-        );
+        ready.Add(new JournalEntry(route.Flowsheet, new ReadingsRecord(source, lane.Offsets.ToArray(), lane.Readings.ToArray())));
         lane.Readings.Clear();
+        lane.Offsets.Clear();
         lane.Bytes = 0;
     }
 
-    private sealed class Route(string flowsheet)
+    private sealed record Route(string Flowsheet, TimeSpan Lateness)
     {
-        public string Flowsheet => flowsheet;
-
         public List<Lane> Lanes { get; } = [];
 
-        public Lane Lane(int source)
-        {
-            while (Lanes.Count <= source)
-                Lanes.Add(new Lane());
-            return Lanes[source];
-        }
+        public DateTime Frontier { get; set; }
+
+        public bool HasNews { get; set; }
     }
 
     /// <summary>One source's readings for one flowsheet.</summary>
@@ -135,16 +129,8 @@ public sealed class Intake
     {
         public List<Reading> Readings { get; } = [];
 
-        public long FirstOffset { get; set; }
-
-        public long LastOffset { get; set; }
+        public List<long> Offsets { get; } = [];
 
         public int Bytes { get; set; }
-
-        public DateTime Time { get; private set; }
-
-        public bool HasMoved { get; set; }
-
-        public void Reach(DateTime time) => (Time, HasMoved) = time > Time ? (time, true) : (Time, HasMoved);
     }
 }

@@ -1,17 +1,13 @@
-using System.Net;
 using ReconStream.Connectors;
 using ReconStream.Connectors.Influx;
-using ReconStream.Tests.Servers;
 
 namespace ReconStream.Tests.Connectors;
 
 /// <summary>The write APIs' requests and failures, against a stand-in that answers as told.</summary>
 public sealed class InfluxWriterTests : IDisposable
 {
-    private readonly HttpListener listener = new();
-    private readonly Uri url = new($"http://127.0.0.1:{ChildProcess.FreePort()}/");
-    private readonly List<(string Target, string? Authorization, int Lines)> requests = [];
-    private readonly List<string> log = [];
+    private readonly StringWriter log = new();
+    private List<(string Target, string? Authorization, int Lines)> requests = [];
 
     [Theory]
     [InlineData(InfluxApi.V2, "/api/v2/write?org=works&bucket=a%26b&precision=ms", "Token user:secret")]
@@ -30,10 +26,12 @@ public sealed class InfluxWriterTests : IDisposable
     }
 
     [Fact]
-    public async Task Points_that_will_never_be_accepted_are_reported_and_not_retried()
+    public async Task A_point_that_will_never_be_accepted_is_reported_and_does_not_block_the_rest()
     {
-        await WriteAsync(InfluxApi.V2, 422);
-        Assert.Contains("will not accept", Assert.Single(log));
+        using var receiver = new Receiver((_, body) => body.Contains("FI-102") ? 422 : 204);
+        await WriteAsync(InfluxApi.V2, receiver);
+        Assert.Equal(5, receiver.Accepted.Sum(request => request.Body.Trim().Split('\n').Length));
+        Assert.Contains("will not accept", log.ToString());
     }
 
     [Theory]
@@ -43,33 +41,30 @@ public sealed class InfluxWriterTests : IDisposable
     {
         var failure = await Assert.ThrowsAsync<ServerException>(() => WriteAsync(InfluxApi.V2, status, status));
         Assert.Contains(remedy, failure.Message);
-        Assert.DoesNotContain("secret", failure.Message + string.Concat(log));
+        Assert.DoesNotContain("secret", failure.Message + log);
     }
 
-    public void Dispose() => listener.Close();
+    public void Dispose() => log.Dispose();
 
     private async Task WriteAsync(InfluxApi api, params int[] answers)
     {
-        listener.Prefixes.Add(url.AbsoluteUri);
-        listener.Start();
-        _ = Task.Run(async () =>
-        {
-            foreach (var status in answers)
-            {
-                var context = await listener.GetContextAsync();
-                using var body = new StreamReader(context.Request.InputStream);
-                requests.Add(
-                    (
-                        context.Request.RawUrl!,
-                        context.Request.Headers["Authorization"],
-                        (await body.ReadToEndAsync()).Trim().Split('\n').Length
-                    )
-                );
-                context.Response.StatusCode = status;
-                context.Response.Close();
-            }
-        });
-        using var writer = new InfluxWriter(new InfluxSettings(url, api, "a&b", "works", "user:secret"), log.Add, attempts: 2);
+        using var receiver = new Receiver((count, _) => answers[count]);
+        await WriteAsync(api, receiver);
+        requests =
+        [
+            .. receiver.Requests.Select(request =>
+                (request.Target, request.Headers["Authorization"], request.Body.Trim().Split('\n').Length)
+            ),
+        ];
+    }
+
+    private async Task WriteAsync(InfluxApi api, Receiver receiver)
+    {
+        using var writer = new InfluxWriter(
+            new InfluxSettings(receiver.Url, api, "a&b", "works", "user:secret"),
+            new Log(log),
+            attempts: 2
+        );
         await writer.WriteAsync(
             await File.ReadAllBytesAsync(Workspace.InRepository("tests/fixtures/result-v1.json")),
             CancellationToken.None

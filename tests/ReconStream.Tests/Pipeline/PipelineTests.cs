@@ -29,7 +29,7 @@ public class PipelineTests
             var source = random.Next(4);
             for (var count = random.Next(1500); count > 0 && partitions[source].TryDequeue(out var reading); count--)
                 intake.Accept(source, offset++, reading);
-            journal.AddRange(intake.Flush(sources: 4).SelectMany(entry => Enumerable.Repeat(entry, random.Next(1, 3))));
+            journal.AddRange(intake.Flush(4, []).SelectMany(entry => Enumerable.Repeat(entry, random.Next(1, 3))));
         }
 
         var (scattered, ordered) = (
@@ -39,23 +39,6 @@ public class PipelineTests
 
         Assert.Equal(75, ordered.Count);
         Assert.Equal(ordered.Select(Json), scattered.Select(Json));
-    }
-
-    [Fact]
-    public async Task A_cycle_waits_for_the_slowest_source_and_for_lateness()
-    {
-        List<CycleResult> results = [];
-        await using var engine = Collecting(results);
-        Task<int> Apply(JournalRecord record) => engine.ApplyAsync(new JournalEntry("plant", record));
-        await Apply(new ModelRecord(Plant.Text, new Overrides()));
-        await Apply(new ReadingsRecord(0, 0, 0, [new Reading("FA", Morning, 100)]));
-        await Apply(new ProgressRecord(2, [(0, Morning.AddHours(5))]));
-        await Apply(new ProgressRecord(2, [(1, Morning.AddSeconds(29))]));
-        await Apply(new ReadingsRecord(1, 0, 0, [new Reading("FB", Morning, 102)]));
-        Assert.Empty(results);
-        await Apply(new ProgressRecord(2, [(1, Morning.AddSeconds(30))]));
-        Near(101, Assert.Single(results).Reconciliation.Variables[0].Value);
-        Assert.Equal(1, await Apply(new ReadingsRecord(1, 1, 1, [new Reading("FC", Morning, 500)])));
     }
 
     [Fact]
@@ -103,7 +86,10 @@ public class PipelineTests
     {
         var readings = Steady(40, (tag, _) => tag == "FB" ? 110 : 100).ToList();
         var changed = Model(Line.Replace("C.flow, sigma: 1", "C.flow, sigma: 2"));
-        var results = await RunAsync([.. Journal(Plant, readings[..363]).SkipLast(1), .. Journal(changed, readings[363..])]);
+        List<JournalEntry> journal = [.. new Intake([Plant], new Overrides()).Journal(readings, batch: 363)];
+        journal.Insert(3, new JournalEntry("plant", new ModelRecord(changed.Text, new Overrides())));
+        var results = await RunAsync(journal);
+        Assert.Equal([Plant.Hash, changed.Hash], results[19..21].Select(result => result.Flowsheet.Hash));
         Assert.Equal([1, 2], results[19..21].Select(result => result.Reconciliation.Sensors[2].Sigma));
         Assert.Equal(41, results.Count);
         Assert.Single(results.SelectMany(result => result.Alarms!));
@@ -147,17 +133,17 @@ public class PipelineTests
     internal static Task<List<CycleResult>> RunAsync(Flowsheet flowsheet, IEnumerable<Reading> readings) =>
         RunAsync(Journal(flowsheet, readings));
 
-    private static IEnumerable<JournalEntry> Journal(Flowsheet flowsheet, IEnumerable<Reading> readings) =>
+    internal static IEnumerable<JournalEntry> Journal(Flowsheet flowsheet, IEnumerable<Reading> readings) =>
         new Intake([flowsheet], new Overrides()).Journal(readings);
 
-    private static Engine Collecting(List<CycleResult> results) =>
+    internal static Engine Collecting(List<CycleResult> results) =>
         new(result =>
         {
             results.Add(result);
             return Task.CompletedTask;
         });
 
-    private static string Json(CycleResult result) => Encoding.UTF8.GetString(ResultJson.Write(result));
+    internal static string Json(CycleResult result) => Encoding.UTF8.GetString(ResultJson.Write(result));
 
     private static IEnumerable<Reading> Steady(int minutes, Func<string, int, double> value, int seconds = 10) =>
         from second in Enumerable.Range(0, (minutes * 60 / seconds) + 1).Select(k => k * seconds)

@@ -2,6 +2,7 @@ using CsCheck;
 using ReconStream.Connectors.Influx;
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
+using ReconStream.Monitoring.Alarms;
 using ReconStream.Pipeline.Journal;
 
 namespace ReconStream.Tests.Pipeline;
@@ -22,12 +23,28 @@ public class StoredFormatTests
         var records = JournalV1.ConvertAll(JournalFormat.Read);
         Assert.Equal(new Overrides(Method.Wls, Detection.Mcglr, false, 0.01), Assert.IsType<ModelRecord>(records[0]).Overrides);
         var batch = Assert.IsType<ReadingsRecord>(records[1]);
-        Assert.Equal((1, 300, 303), (batch.Source, batch.FirstOffset, batch.LastOffset));
+        Assert.Equal([1, 300, 300, 303], batch.Offsets.Prepend(batch.Source));
         Assert.Equal(
             [new("A", Morning, 10), new("B", Morning.AddSeconds(-1), 12), new("A", Morning.AddSeconds(60), double.NaN)],
             batch.Readings
         );
-        Assert.Equal([(0, Morning), (1, Morning.AddSeconds(60))], Assert.IsType<ProgressRecord>(records[2]).Marks);
+        var (sources, positions, watermark) = Assert.IsType<ProgressRecord>(records[2]);
+        Assert.Equal((2, (1, 304), (1, 300)), (sources, positions.Single(), watermark!.Inherited.Single()));
+        Assert.Equal((Morning.AddMinutes(1), Morning.AddHours(1), 304), (watermark.Time, watermark.Now, watermark.Ends[1]));
+        Assert.Equal(new SilenceRecord(Morning.AddSeconds(4000), Morning.AddMinutes(1)), records[4]);
+        Assert.Equal(
+            new ActionRecord(
+                new(
+                    AlarmEvent.Shelved,
+                    "0123456789abcdef0123",
+                    "shift lead",
+                    "Under repair",
+                    Morning.AddSeconds(4100),
+                    TimeSpan.FromHours(1)
+                )
+            ),
+            records[5]
+        );
         var results = await PipelineTests.RunAsync(records.Select(record => new JournalEntry("plant", record)));
         Assert.Equal([11, 12], results.Select(result => Math.Round(result.Reconciliation.Variables[0].Value!.Value, 9)));
     }
@@ -46,7 +63,9 @@ public class StoredFormatTests
             readings =>
                 Assert.Equal(
                     readings,
-                    ((ReadingsRecord)JournalFormat.Read(JournalFormat.Write(new ReadingsRecord(0, 0, 0, readings)))).Readings
+                    (
+                        (ReadingsRecord)JournalFormat.Read(JournalFormat.Write(new ReadingsRecord(0, new long[readings.Length], readings)))
+                    ).Readings
                 )
         );
 
@@ -58,6 +77,13 @@ public class StoredFormatTests
             Assert.Throws<InvalidDataException>(() => JournalFormat.Read(cut))
         );
     }
+
+    [Fact]
+    public void A_version_1_alarm_becomes_its_point() =>
+        Assert.Equal(
+            """alarm,flowsheet=mill\ 2,kind=bias,at=FI-101 id="0123456789abcdef0123",event="acknowledged",size=8.7,severity="low",message="Inspect it.",acknowledged_by="shift lead",by="shift lead",reason="Order 12",active=1 1767600000001""",
+            Assert.Single(ResultPoints.AlarmLines(File.ReadAllBytes(Workspace.InRepository("tests/fixtures/alarm-v1.json"))))
+        );
 
     [Fact]
     public void A_version_1_result_becomes_its_points() =>

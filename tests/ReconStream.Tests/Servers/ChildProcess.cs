@@ -11,6 +11,7 @@ internal sealed class ChildProcess : IDisposable
     private static int lastPort = Random.Shared.Next(20_000, 30_000);
 
     private readonly Process process;
+    private bool isDisposed;
 
     public ChildProcess(string program, params IEnumerable<string> args)
     {
@@ -76,16 +77,32 @@ internal sealed class ChildProcess : IDisposable
 
     /// <summary>Asks the process to stop, as a service manager would.</summary>
     /// <returns>Its exit status.</returns>
-    public async Task<int> TerminateAsync()
+    public Task<int> TerminateAsync()
     {
-        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no SIGTERM.");
-        Assert.True(Succeeds("sh", "-c", $"kill -TERM {process.Id}"));
-        await process.WaitForExitAsync().WaitAsync(TimeSpan.FromSeconds(60));
+        Signal("TERM");
+        return ExitAsync();
+    }
+
+    public async Task<int> ExitAsync()
+    {
+        await process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(4));
         return process.ExitCode;
     }
 
+    public void Signal(string name)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no signals.");
+        Assert.True(Succeeds("sh", "-c", $"kill -{name} {process.Id}"));
+    }
+
+    /// <summary>Ends it as kill -9 does.</summary>
+    public void Kill() => process.Kill();
+
     public void Dispose()
     {
+        if (isDisposed)
+            return;
+        isDisposed = true;
         process.Kill();
         process.WaitForExit();
         process.Dispose();

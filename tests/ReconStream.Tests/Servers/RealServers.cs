@@ -1,3 +1,6 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 using DotNet.Testcontainers.Builders;
 using DotNet.Testcontainers.Containers;
@@ -11,10 +14,11 @@ public sealed class RealServers : IAsyncLifetime
     private const string Token = "test-token";
 
     private readonly Workspace folder = new();
-    private readonly Stack<ChildProcess> processes = [];
+
     private readonly List<IContainer> containers = [];
     private readonly HttpClient http = new();
     private string? absence;
+    private readonly Dictionary<string, (ChildProcess Process, int Port, string Program, string[] Args)> running = [];
 
     public string Kafka { get; private set; } = "";
 
@@ -24,13 +28,15 @@ public sealed class RealServers : IAsyncLifetime
     public string[] KafkaOptions =>
         ["--kafka", Kafka, .. KafkaProperties.SelectMany(property => new[] { "-X", $"{property.Key}={property.Value}" })];
 
+    /// <summary>The same broker through TLS; null in a container.</summary>
+    public (string Address, string Certificate)? SecureKafka { get; private set; }
+
     public string[] InfluxOptions { get; private set; } = [];
 
     /// <summary>Skips the test if there are no servers, unless the test script has demanded them.</summary>
     public void Require()
     {
-        Assert.False(absence is not null && Environment.GetEnvironmentVariable("RECONSTREAM_TEST_SERVERS") == "required", absence);
-        Assert.SkipWhen(absence is not null, absence ?? "");
+        Tools.Require(absence);
     }
 
     public async ValueTask InitializeAsync()
@@ -44,12 +50,20 @@ public sealed class RealServers : IAsyncLifetime
             absence = "There is no Docker engine, and no Kafka and InfluxDB in .servers. Run scripts/servers.";
     }
 
+    public Task WithoutKafkaAsync(Func<Task> meanwhile) => WithoutAsync("kafka", 0, meanwhile);
+
+    public Task WithoutInfluxAsync(Func<Task> meanwhile) => WithoutAsync("influx", 1, meanwhile);
+
     /// <summary>The rows of an InfluxQL query, each with its series' tags.</summary>
     public async Task<List<Dictionary<string, JsonNode?>>> QueryAsync(string query)
     {
-        using var response = await http.GetAsync($"query?db=reconstream&q={Uri.EscapeDataString(query)}");
+        using var response = await http.PostAsync("query?db=reconstream", new FormUrlEncodedContent([new("q", query)]));
         var answer = JsonNode.Parse(await response.Content.ReadAsStringAsync())!;
-        Assert.True(response.IsSuccessStatusCode, answer.ToJsonString());
+        Assert.True(
+            response.IsSuccessStatusCode
+                && answer["results"]![0]!["error"]?.Text().StartsWith("database not found", StringComparison.Ordinal) != false,
+            answer.ToJsonString()
+        );
         return
         [
             .. from series in answer["results"]![0]!["series"]?.Items() ?? []
@@ -65,8 +79,8 @@ public sealed class RealServers : IAsyncLifetime
 
     public async ValueTask DisposeAsync()
     {
-        foreach (var process in processes)
-            process.Dispose();
+        foreach (var server in running.Values.Reverse())
+            server.Process.Dispose();
         foreach (var container in containers)
             await container.DisposeAsync();
         http.Dispose();
@@ -112,13 +126,24 @@ public sealed class RealServers : IAsyncLifetime
 
     private async Task StartKafkaAsync(string classPath)
     {
-        var (keeper, port) = (ChildProcess.FreePort(), ChildProcess.FreePort());
+        var (keeper, port, securePort) = (ChildProcess.FreePort(), ChildProcess.FreePort(), ChildProcess.FreePort());
+        SecureKafka = ($"127.0.0.1:{securePort}", folder.PathOf("broker.pem"));
         var keeperSettings = folder.Write(
             "zookeeper.properties",
             $"dataDir={folder.PathOf("zookeeper")}\nclientPort={keeper}\nclientPortAddress=127.0.0.1\n"
         );
-        await StartAsync(keeper, "java", "-Xmx256m", "-cp", classPath, "org.apache.zookeeper.server.ZooKeeperServerMain", keeperSettings);
         await StartAsync(
+            "zookeeper",
+            keeper,
+            "java",
+            "-Xmx256m",
+            "-cp",
+            classPath,
+            "org.apache.zookeeper.server.ZooKeeperServerMain",
+            keeperSettings
+        );
+        await StartAsync(
+            "kafka",
             port,
             "java",
             "-Xmx1g",
@@ -129,7 +154,12 @@ public sealed class RealServers : IAsyncLifetime
                 "kafka.properties",
                 $"""
                 broker.id=0
-                listeners=PLAINTEXT://127.0.0.1:{port}
+                listeners=PLAINTEXT://127.0.0.1:{port},SSL://127.0.0.1:{securePort}
+                ssl.keystore.location={MakeCertificate()}
+                ssl.keystore.type=PKCS12
+                ssl.keystore.password={Token}
+                ssl.enabled.protocols=TLSv1.2
+                controlled.shutdown.enable=false
                 zookeeper.connect=127.0.0.1:{keeper}
                 zookeeper.session.timeout.ms=30000
                 log.dirs={folder.PathOf("kafka")}
@@ -146,10 +176,27 @@ public sealed class RealServers : IAsyncLifetime
         );
     }
 
+    /// <returns>The broker's key store.</returns>
+    private string MakeCertificate()
+    {
+        using var key = RSA.Create(2048);
+        var (request, names) = (
+            new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1),
+            new SubjectAlternativeNameBuilder()
+        );
+        names.AddIpAddress(IPAddress.Loopback);
+        request.CertificateExtensions.Add(names.Build());
+        using var certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+        folder.Write("broker.pem", certificate.ExportCertificatePem());
+        File.WriteAllBytes(folder.PathOf("broker.p12"), certificate.Export(X509ContentType.Pkcs12, Token));
+        return folder.PathOf("broker.p12");
+    }
+
     private async Task StartInfluxAsync(string influxd)
     {
         var port = ChildProcess.FreePort();
         await StartAsync(
+            "influx",
             port,
             influxd,
             "-config",
@@ -174,11 +221,33 @@ public sealed class RealServers : IAsyncLifetime
         InfluxOptions = ["--influx", http.BaseAddress.AbsoluteUri, "--influx-api", "v1"];
     }
 
-    private Task StartAsync(int port, string program, params string[] args)
+    private Task StartAsync(string name, int port, string program, params string[] args)
     {
         var process = new ChildProcess(program, args);
-        lock (processes)
-            processes.Push(process);
+        lock (running)
+            running[name] = (process, port, program, args);
         return process.UntilListeningAsync(port);
     }
+
+    /// <summary>A container would come back on another port, so it is paused instead.</summary>
+    private async Task WithoutAsync(string name, int container, Func<Task> meanwhile)
+    {
+        if (containers.Count > 0)
+        {
+            await containers[container].PauseAsync();
+            await meanwhile();
+            await containers[container].UnpauseAsync();
+            return;
+        }
+
+        var (process, port, program, args) = running[name];
+        await process.TerminateAsync();
+        process.Dispose();
+        await meanwhile();
+        await StartAsync(name, port, program, args);
+    }
 }
+
+/// <summary>The tests that share one set of servers, and so run one at a time.</summary>
+[CollectionDefinition]
+public sealed class WithServers : ICollectionFixture<RealServers>;

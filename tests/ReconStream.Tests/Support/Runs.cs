@@ -1,6 +1,7 @@
 using ReconStream.Benchmarks;
 using ReconStream.Estimation;
 using ReconStream.Modeling;
+using ReconStream.Modeling.Input;
 using ReconStream.Monitoring;
 using ReconStream.Pipeline;
 
@@ -33,7 +34,7 @@ internal static class Runs
 
     public static double Minute(this CycleResult cycle) => (cycle.Time!.Value - Morning).TotalMinutes;
 
-    /// <summary>Each as "raised bias FI-101".</summary>
+    /// <summary>Each as "Raised bias FI-101".</summary>
     public static List<string> Alarms(this IEnumerable<CycleResult> cycles) =>
-        [.. cycles.SelectMany(cycle => cycle.Alarms!).Select(alarm => $"{alarm.Event} {alarm.Kind} {alarm.Error.Fault.At}")];
+        [.. cycles.SelectMany(cycle => cycle.Alarms!).Select(alarm => $"{alarm.Event} {Keyword.Of(alarm.Kind)} {alarm.At}")];
 }

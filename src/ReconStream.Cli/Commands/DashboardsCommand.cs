@@ -1,0 +1,45 @@
+using System.CommandLine;
+using ReconStream.Connectors.Files;
+using ReconStream.Modeling.Input;
+using ReconStream.Presentation;
+using ReconStream.Presentation.Grafana;
+
+namespace ReconStream.Cli.Commands;
+
+internal static class DashboardsCommand
+{
+    private static readonly Setting Output = new("output", "FOLDER", "Where to write them. The default is ./dashboards.");
+
+    public static Verb Verb =>
+        new(
+            "dashboards",
+            "Writes the Grafana dashboards, and one that draws each model's flowsheet.",
+            [new Argument<string[]>("MODEL") { Arity = ArgumentArity.ZeroOrMore }],
+            [Output],
+            Run
+        );
+
+    private static Task Run(Invocation invocation)
+    {
+        var (flowsheets, folder) = (
+            invocation.Models(invocation.Parsed.GetValue<string[]>("MODEL") ?? []),
+            invocation.Options.Text(Output) ?? "dashboards"
+        );
+        foreach (var flowsheet in flowsheets.Where(flowsheet => flowsheet.Streams.Count is 0 or > FlowsheetLayout.MostStreams))
+        {
+            invocation.Log(
+                $"{Spelling.Quote(flowsheet.Name)} is not drawn, since that takes from 1 to {FlowsheetLayout.MostStreams} streams. The other dashboards serve it."
+            );
+        }
+
+        TextFile.CreateFolder(folder);
+        foreach (var (name, json) in Dashboards.Files(flowsheets))
+        {
+            using var file = TextFile.Create(Path.Combine(folder, name));
+            file.Write(json);
+            invocation.Terminal.Output.WriteLine(Path.Combine(folder, name));
+        }
+
+        return Task.CompletedTask;
+    }
+}

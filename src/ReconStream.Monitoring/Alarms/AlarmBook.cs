@@ -1,0 +1,104 @@
+using System.Security.Cryptography;
+using System.Text;
+using ReconStream.Modeling;
+
+namespace ReconStream.Monitoring.Alarms;
+
+/// <summary>The standing alarms, what operators have done about them, and the events that are yet to be published.</summary>
+internal sealed class AlarmBook
+{
+    private readonly List<Alarm> standing = [];
+    private readonly List<(AlarmKind Kind, string At, DateTime Until)> shelves = [];
+    private List<Alarm> events = [];
+
+    public IReadOnlyList<Alarm> Standing => standing;
+
+    /// <summary>The time of the events to come.</summary>
+    public DateTime Now { get; private set; }
+
+    public static string IdOf(string flowsheet, Alarm alarm, DateTime time) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{flowsheet}\n{alarm.Kind}\n{alarm.At}\n{time.Ticks}")), 0, 10);
+
+    /// <summary>Moves to a cycle, and ends the shelvings that have run out.</summary>
+    public void Open(DateTime cycle)
+    {
+        Now = cycle;
+        shelves.RemoveAll(shelf => shelf.Until <= cycle);
+        foreach (var alarm in standing.FindAll(alarm => alarm.ShelvedUntil <= cycle))
+            Publish(alarm with { ShelvedUntil = null }, AlarmEvent.Updated);
+    }
+
+    /// <summary>Moves on a millisecond, so that an event between cycles has a time of its own.</summary>
+    public void Nudge(DateTime first) => Now = Now == default ? first : Now.AddMilliseconds(1);
+
+    /// <summary>A shelf outlasts its alarm, so that a nuisance which comes and goes stays quiet.</summary>
+    public bool IsShelved(Alarm alarm) => shelves.Exists(shelf => (shelf.Kind, shelf.At) == (alarm.Kind, alarm.At));
+
+    public void Raise(string flowsheet, Alarm alarm)
+    {
+        if (!IsShelved(alarm))
+            Publish(alarm with { Id = IdOf(flowsheet, alarm, Now) }, AlarmEvent.Raised);
+    }
+
+    /// <summary>An alarm that has grown more severe needs acknowledging again.</summary>
+    public void Update(Alarm alarm, Alarm news)
+    {
+        if (IsShelved(alarm))
+            return;
+        var acknowledgement = news.Severity > alarm.Severity ? null : alarm.Acknowledgement;
+        Publish(
+            news with
+            {
+                Id = alarm.Id,
+                Since = alarm.Since,
+                Sequence = alarm.Sequence,
+                Acknowledgement = acknowledgement,
+            },
+            AlarmEvent.Updated
+        );
+    }
+
+    public void Clear(Alarm alarm, string message, string? successor = null) =>
+        Publish(alarm with { Message = message, Revision = successor }, AlarmEvent.Cleared);
+
+    /// <summary>An action on an alarm that is not standing, or one that is in the journal twice, does nothing.</summary>
+    public void Act(OperatorAction action)
+    {
+        if (standing.Find(alarm => alarm.Id == action.Alarm) is not { } alarm || alarm.Action == action)
+            return;
+        Nudge(action.At);
+        if (action.Event == AlarmEvent.Acknowledged)
+        {
+            Publish(alarm with { Acknowledgement = action }, action.Event, action);
+            return;
+        }
+
+        var until = action.Event == AlarmEvent.Shelved ? Now + action.Length : default(DateTime?);
+        shelves.RemoveAll(shelf => (shelf.Kind, shelf.At) == (alarm.Kind, alarm.At));
+        if (until is { } end)
+            shelves.Add((alarm.Kind, alarm.At, end));
+        Publish(alarm with { ShelvedUntil = until }, action.Event, action);
+    }
+
+    public List<Alarm> TakeEvents()
+    {
+        (var taken, events) = (events, []);
+        return taken;
+    }
+
+    public void Exchange(Archive archive)
+    {
+        Now = archive.Keep(Now);
+        archive.KeepAll(standing);
+        archive.KeepAll(shelves);
+    }
+
+    private void Publish(Alarm alarm, AlarmEvent change, OperatorAction? action = null)
+    {
+        alarm = alarm with { Event = change, Sequence = alarm.Sequence + 1, Time = Now, Action = action };
+        events.Add(alarm);
+        standing.RemoveAll(other => other.Id == alarm.Id);
+        if (change != AlarmEvent.Cleared)
+            standing.Add(alarm);
+    }
+}

@@ -1,0 +1,47 @@
+using ReconStream.Modeling;
+using ReconStream.Monitoring.Sensors;
+
+namespace ReconStream.Monitoring.Alarms;
+
+/// <summary>A flowsheet's alarms. They outlive a change of its model. Each method gives the events that it caused.</summary>
+public sealed class AlarmTracker
+{
+    private readonly AlarmBook book = new();
+    private readonly FaultAlarms faults;
+    private readonly HealthAlarms health;
+
+    public AlarmTracker() => (faults, health) = (new FaultAlarms(book), new HealthAlarms(book));
+
+    public IReadOnlyList<Alarm> Standing => [.. book.Standing];
+
+    public IReadOnlyList<Alarm> Act(OperatorAction action)
+    {
+        book.Act(action);
+        return book.TakeEvents();
+    }
+
+    /// <inheritdoc cref="HealthAlarms.Silence"/>
+    public IReadOnlyList<Alarm> Silence(Flowsheet flowsheet, DateTime? lastReading, DateTime at)
+    {
+        health.Silence(flowsheet, lastReading, at);
+        return book.TakeEvents();
+    }
+
+    public void Exchange(Archive archive)
+    {
+        book.Exchange(archive);
+        faults.Exchange(archive);
+        health.Exchange(archive);
+    }
+
+    internal FaultHistory History(Flowsheet flowsheet, IReadOnlyList<SensorSummary> sensors) =>
+        new(flowsheet, faults.Memory, sensors, book.Standing);
+
+    internal IReadOnlyList<Alarm> Advance(Flowsheet flowsheet, DateTime time, CycleAnswer answer, FaultHistory history)
+    {
+        book.Open(time);
+        faults.Advance(flowsheet, answer, history);
+        health.Advance(flowsheet, answer.Reconciliation);
+        return book.TakeEvents();
+    }
+}
