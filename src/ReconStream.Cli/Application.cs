@@ -32,6 +32,7 @@ internal static class Application
         Verb[] verbs =
         [
             DemoCommand.Verb,
+            InitCommand.Verb,
             CheckCommand.Verb,
             ReconcileCommand.Verb,
             EstimateCommand.Verb,

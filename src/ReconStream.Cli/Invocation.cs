@@ -1,7 +1,8 @@
 using System.CommandLine;
-using ReconStream.Connectors;
 using ReconStream.Connectors.Audit;
 using ReconStream.Connectors.Files;
+using ReconStream.Connectors.Historians;
+using ReconStream.Connectors.Messages.Decoding;
 using ReconStream.Modeling;
 using ReconStream.Modeling.Input;
 
@@ -26,7 +27,15 @@ internal sealed record Invocation(ParseResult Parsed, SettingSources Options, Te
 
     public void Log(string message) => Terminal.Log.Info("note", message);
 
-    public Times Times() => new(Options.Text(Settings.TimeZone));
+    public Times Times() => new(Options.Text(Settings.TimeZone), Options.Choice<DateOrder>(Settings.DateOrder));
+
+    public MessageDecoder Decoder(IEnumerable<Flowsheet> flowsheets) =>
+        new(
+            Dialect(flowsheets),
+            Options.All(Settings.Mapping).FirstOrDefault() is { } first
+                ? new FieldMapping(Options.Pairs(Settings.Mapping, "a mapping"), first.Source, first.Line)
+                : null
+        );
 
     /// <summary>Reads every model before reporting the mistakes of all.</summary>
     public List<Flowsheet> Models(params IEnumerable<string> paths)
@@ -36,7 +45,7 @@ internal sealed record Invocation(ParseResult Parsed, SettingSources Options, Te
         {
             try
             {
-                var flowsheet = ModelFile.Parse(TextFile.Read(path), path, overrides);
+                var flowsheet = ModelFile.Parse(ModelSource.Read(path), path, overrides);
                 if (flowsheets.Exists(other => other.Name == flowsheet.Name))
                 {
                     findings.Add(
@@ -65,16 +74,17 @@ internal sealed record Invocation(ParseResult Parsed, SettingSources Options, Te
     /// <param name="flowsheets">Those whose tags are wanted; null for every tag.</param>
     public ReadingFile Readings(string path, IEnumerable<Flowsheet>? flowsheets, bool needsTimes)
     {
-        var file = new ReadingFile(
-            path,
-            Times(),
-            flowsheets?.SelectMany(flowsheet => flowsheet.Sensors).Select(sensor => sensor.Tag).ToHashSet()
+        var dialect = new FileDialect(
+            Dialect(flowsheets),
+            Options.Choice<DecimalMark>(Settings.Decimal),
+            Options.Choice<RepeatedHour>(Settings.RepeatedHour),
+            Options.Text(Settings.Sheet)
         );
-        if (needsTimes && file.IsSnapshot)
-            throw new InputException(path, 1, "the file has no time column", "Add one named 'time', or use 'reconcile' for a snapshot.");
-        foreach (var note in file.Notes())
-            Log(note);
-        return file;
+        var file = new ReadingFile(path, dialect, Terminal.Log, Stop);
+        if (!needsTimes || !file.IsSnapshot)
+            return file;
+        file.Dispose();
+        throw new InputException(path, 1, "the file has no time column", "Add one named 'time', or use 'reconcile' for a snapshot.");
     }
 
     public Period Period()
@@ -90,4 +100,11 @@ internal sealed record Invocation(ParseResult Parsed, SettingSources Options, Te
 
     public InputException Lacks(string what, string remedy) =>
         new($"reconstream {Parsed.CommandResult.Command.Name}", 0, $"it needs {what}", remedy);
+
+    private Dialect Dialect(IEnumerable<Flowsheet>? flowsheets) =>
+        new(
+            Times(),
+            Options.Text(Settings.Quality) is { } scheme ? Quality.Of(scheme) : Quality.Plain,
+            flowsheets is null ? null : new TagIndex(flowsheets)
+        );
 }

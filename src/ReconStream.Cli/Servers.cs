@@ -21,7 +21,7 @@ internal sealed partial class Servers(SettingSources options, Log log)
         if (options.Text(Settings.Kafka) is not { } hosts)
             return null;
         Dictionary<string, string> properties = [];
-        foreach (var (key, value) in Pairs(Settings.Property, "a client property"))
+        foreach (var (key, value) in options.Pairs(Settings.Property, "a client property"))
         {
             properties[key] = value;
             log.Hide(SecretProperty().IsMatch(key) ? value : null);
@@ -78,7 +78,7 @@ internal sealed partial class Servers(SettingSources options, Log log)
             return null;
         }
 
-        var (secret, headers) = (Filled(Settings.WebhookSecret), Pairs(Settings.WebhookHeader, "a header"));
+        var (secret, headers) = (Filled(Settings.WebhookSecret), options.Pairs(Settings.WebhookHeader, "a header"));
         headers.Select(header => header.Value).Append(secret).Append(url.Query).ToList().ForEach(log.Hide);
         if (headers.Exists(header => !HeaderName().IsMatch(header.Key) || header.Value.Any(c => c is < ' ' or > '~')))
         {
@@ -126,18 +126,6 @@ internal sealed partial class Servers(SettingSources options, Log log)
     private static partial Regex SecretProperty();
 
     private string? Filled(Setting setting) => options.Text(setting)?.Trim() is { Length: > 0 } text ? text : null;
-
-    /// <summary>The text may be a secret, so no message here repeats it.</summary>
-    private List<(string Key, string Value)> Pairs(Setting setting, string what) =>
-        [
-            .. options
-                .All(setting)
-                .Select(given =>
-                    given.Text.Split('=', 2) is [not "" and var key, var value]
-                        ? (key.Trim(), value.Trim())
-                        : throw new InputException(given.Source, given.Line, $"{what} has no '='", "Write it as key=value.")
-                ),
-        ];
 
     private Uri? Address(Setting setting, bool mayHaveQuery, string remedy) =>
         options.One(setting) is not { } given ? null

@@ -37,6 +37,34 @@ internal static class Settings
         "ZONE",
         "The zone of times that carry none, such as Europe/Berlin. The default is UTC."
     );
+    public static readonly Setting DateOrder = new(
+        "date-order",
+        "dmy|mdy|ymd",
+        "How to read a date such as 03/04/2026, if nothing else shows it."
+    );
+    public static readonly Setting Quality = new(
+        "quality",
+        "SCHEME",
+        "What quality codes mean: opc-ua, opc-da, zero-good, confidence, or a list of the good ones."
+    );
+    public static readonly Setting Decimal = new("decimal", "point|comma", "How to read a value such as 1,234, if nothing else shows it.");
+    public static readonly Setting RepeatedHour = new(
+        "repeated-hour",
+        "first|second|skip",
+        "How to read a local time that occurs twice, if nothing else shows it."
+    );
+    public static readonly Setting Sheet = new(
+        "sheet",
+        "NAME",
+        "The one sheet of a workbook to read. The default is all that hold readings."
+    );
+    public static readonly Setting Mapping = new(
+        "mapping",
+        "ROLE=PATH",
+        "Where a site's own JSON has its items, tag, time, value and quality. May be repeated.",
+        Repeats: true
+    );
+    public static readonly Setting[] ForFiles = [TimeZone, DateOrder, Quality, Decimal, RepeatedHour, Sheet];
     public static readonly Setting LogFormat = new(
         "log-format",
         "text|json",

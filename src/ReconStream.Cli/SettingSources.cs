@@ -53,6 +53,17 @@ internal sealed class SettingSources
             .Concat(fromCommandLine.Select(text => new Given(text, setting.Flag)));
     }
 
+    /// <summary>The text may be a secret, so no message here repeats it.</summary>
+    public List<(string Key, string Value)> Pairs(Setting setting, string what) =>
+        [
+            .. this.All(setting)
+                .Select(given =>
+                    given.Text.Split('=', 2) is [not "" and var key, var value]
+                        ? (key.Trim(), value.Trim())
+                        : throw new InputException(given.Source, given.Line, $"{what} has no '='", "Write it as key=value.")
+                ),
+        ];
+
     public Given? One(Setting setting) => All(setting).LastOrDefault();
 
     public string? Text(Setting setting) => One(setting)?.Text;

@@ -66,6 +66,9 @@ public sealed record Variable(string Name, double Min = double.NegativeInfinity,
     /// <summary>Whether it is set from outside the model, as a feed temperature is.</summary>
     public bool IsInput { get; init; }
 
+    /// <summary>Whether it is a component's share of a stream or of a tank's contents.</summary>
+    public bool IsFraction { get; init; }
+
     /// <summary>For der(x), the place of x.</summary>
     public int? RateOf { get; init; }
 

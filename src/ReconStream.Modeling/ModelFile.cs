@@ -35,7 +35,7 @@ public static partial class ModelFile
     {
         var findings = new Findings(source);
         var root = YamlTree.Parse(text, findings);
-        if (root is not YamlMap)
+        if (root is not YamlMap map)
         {
             throw new InputException(
                 source,
@@ -45,7 +45,7 @@ public static partial class ModelFile
             );
         }
 
-        var file = new Fields(root, "the model", Keys, findings);
+        var file = new Fields(ModelTables.Expand(map, text, findings), "the model", Keys, findings);
         var name = ReadHeader(file, findings);
         var timeUnit = file.Read<TimeSpan>("time_unit", "s, min, h or d", "Choose one of them.", text =>
             Literals.TryDuration("1" + text, out var unit) ? unit : null
@@ -68,9 +68,8 @@ public static partial class ModelFile
             );
         }
 
-        var labelled = MeasurementUnits.Resolve(variables.Variables, sensors.Sensors, topology, findings);
-        MeasurementUnits.ResolveTanks(labelled, topology, timeUnit, file["time_unit"]?.Line, findings);
-        if (labelled.Count == 0 && findings.Count == 0)
+        new MeasurementUnits(variables.Variables, sensors.Sensors, topology, findings).Resolve(timeUnit, file["time_unit"]?.Line);
+        if (variables.Variables.Count == 0 && findings.Count == 0)
             findings.Add(root.Line, "the model has nothing to reconcile", "Add 'streams' or 'variables'.");
         findings.ThrowIfAny();
         var flowsheet = new Flowsheet
@@ -81,7 +80,7 @@ public static partial class ModelFile
             Text = text,
             Hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text))),
             Components = topology.Components,
-            Variables = labelled,
+            Variables = variables.Variables,
             Streams = topology.Streams,
             Units = topology.Units,
             Equations = [.. topology.Balances, .. equations],

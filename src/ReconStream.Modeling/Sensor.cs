@@ -21,8 +21,11 @@ public sealed record Sensor(string Tag, Formula Measures, Accuracy Accuracy)
     /// <summary>True for a reading that stands in no model file, such as a level's slope. It cannot be named as biased.</summary>
     public bool IsDerived { get; init; }
 
-    /// <summary>The line of the model file that declares it.</summary>
-    public int Line { get; init; }
+    /// <summary>The file and the line that declare it.</summary>
+    public (string File, int Line) Source { get; init; }
+
+    /// <summary>The same, as findings number their lines.</summary>
+    internal int Line { get; init; }
 
     /// <summary>One whose every reading brings its own variance.</summary>
     public static Sensor Derived(string name, Formula measures) =>

@@ -9,7 +9,7 @@ namespace ReconStream.Cli.Commands;
 internal sealed record TimedSet(DateTime? Time, Measurement?[] Measurements, SensorState[] States);
 
 /// <summary>A command's MODEL, and its DATA taken one time at a time.</summary>
-internal sealed class DataSets
+internal sealed class DataSets : IDisposable
 {
     private readonly ReadingFile file;
 
@@ -22,8 +22,8 @@ internal sealed class DataSets
             .. Flowsheet
                 .Sensors.Where(sensor => sensor.Accuracy.Kind == AccuracyKind.Auto)
                 .Select(sensor => new Finding(
-                    path,
-                    sensor.Line,
+                    sensor.Source.File,
+                    sensor.Source.Line,
                     $"sensor {Spelling.Quote(sensor.Tag)} has 'sigma: auto', which needs a history",
                     "Give it a number, or use 'run --input'."
                 )),
@@ -46,23 +46,32 @@ internal sealed class DataSets
     public IEnumerable<TimedSet> Sets()
     {
         var places = Flowsheet.Sensors.Index().ToDictionary(x => x.Item.Tag, x => x.Index);
-        foreach (var readings in file.Readings.GroupBy(reading => reading.Time))
+        var (set, time) = (default(TimedSet), default(DateTime));
+        foreach (var reading in file.Readings())
         {
-            var set = new TimedSet(
-                file.IsSnapshot ? null : readings.Key,
-                new Measurement?[places.Count],
-                [.. places.Select(_ => SensorState.Missing)]
-            );
-            foreach (var reading in readings)
+            if (set is not null && reading.Time != time)
+                yield return set;
+            if (set is null || reading.Time != time)
             {
-                var place = places[reading.Tag];
-                (set.Measurements[place], set.States[place]) =
-                    reading.Sample.IsBad ? (default(Measurement?), SensorState.Bad)
-                    : Flowsheet.Sensors[place].Range?.Excludes(reading.Value) == true ? (null, SensorState.OutOfRange)
-                    : (new Measurement(reading.Value), SensorState.Ok);
+                (set, time) = (
+                    new TimedSet(
+                        file.IsSnapshot ? null : reading.Time,
+                        new Measurement?[places.Count],
+                        [.. places.Select(_ => SensorState.Missing)]
+                    ),
+                    reading.Time
+                );
             }
 
-            yield return set;
+            var place = places[reading.Tag];
+            (set.Measurements[place], set.States[place]) =
+                reading.Sample.IsBad ? (default(Measurement?), SensorState.Bad)
+                : Flowsheet.Sensors[place].Range?.Excludes(reading.Value) == true ? (null, SensorState.OutOfRange)
+                : (new Measurement(reading.Value), SensorState.Ok);
         }
+
+        yield return set!;
     }
+
+    public void Dispose() => file.Dispose();
 }

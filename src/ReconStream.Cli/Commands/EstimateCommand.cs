@@ -17,7 +17,7 @@ internal static class EstimateCommand
 
     private static Task Run(Invocation invocation)
     {
-        var data = new DataSets(invocation);
+        using var data = new DataSets(invocation);
         if (data.Flowsheet.Settings.Method == Method.Bounded)
         {
             throw new InputException(

@@ -23,7 +23,7 @@ internal static class HealthCommand
                 Settings.From,
                 Settings.To,
                 Settings.Format,
-                Settings.TimeZone,
+                .. Settings.ForFiles,
                 .. Settings.ForModel,
             ],
             RunAsync
@@ -41,16 +41,12 @@ internal static class HealthCommand
             : PublishedHealth.Read(kafka, name, period, invocation.Terminal.Log, invocation.Stop);
         if (file is not null)
         {
-            await new LocalRun(invocation).StreamAsync(
-                [model!],
-                invocation.Readings(file, [model!], needsTimes: true).Readings,
-                RunCommand.ReadingsPerRecord,
-                cycle =>
-                {
-                    if (period.Contains(cycle.Time!.Value))
-                        health.Add(cycle.Time.Value, cycle.Flowsheet, cycle.Reconciliation);
-                }
-            );
+            using var readings = invocation.Readings(file, [model!], needsTimes: true);
+            await new LocalRun(invocation).StreamAsync([model!], readings.Readings(), RunCommand.ReadingsPerRecord, cycle =>
+            {
+                if (period.Contains(cycle.Time!.Value))
+                    health.Add(cycle.Time.Value, cycle.Flowsheet, cycle.Reconciliation);
+            });
         }
 
         if (health.Cycles == 0)

@@ -9,14 +9,14 @@ internal static class PublishCommand
             "publish",
             "Sends a historian export to the readings topic, in time order.",
             [new Argument<string>("FILE")],
-            [.. Settings.ForKafka, Settings.TimeZone],
+            [.. Settings.ForKafka, .. Settings.ForFiles],
             RunAsync
         );
 
     private static async Task RunAsync(Invocation invocation)
     {
         var kafka = invocation.Servers.RequiredKafka();
-        var file = invocation.Readings(invocation.Parsed.GetRequiredValue<string>("FILE"), null, needsTimes: true);
-        invocation.Log($"Published {await kafka.PublishAsync(file.Readings, invocation.Stop)} readings.");
+        using var file = invocation.Readings(invocation.Parsed.GetRequiredValue<string>("FILE"), null, needsTimes: true);
+        invocation.Log($"Published {await kafka.PublishAsync(file.Readings(), invocation.Stop)} readings.");
     }
 }

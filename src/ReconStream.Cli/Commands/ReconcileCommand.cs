@@ -11,13 +11,13 @@ internal static class ReconcileCommand
             "reconcile",
             "Reconciles each time in a file on its own, with no windows and no memory.",
             [new Argument<string>("MODEL"), new Argument<string>("DATA")],
-            [Settings.Format, Settings.Report, Settings.TimeZone, .. Settings.ForModel],
+            [Settings.Format, Settings.Report, .. Settings.ForFiles, .. Settings.ForModel],
             Run
         );
 
     private static Task Run(Invocation invocation)
     {
-        var data = new DataSets(invocation);
+        using var data = new DataSets(invocation);
         var reconciler = new Reconciler(data.Flowsheet);
         using var output = ResultOutput.InFull(invocation);
         foreach (var set in data.Sets())

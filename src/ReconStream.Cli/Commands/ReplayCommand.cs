@@ -37,6 +37,9 @@ internal static class ReplayCommand
                 Settings.Format,
                 Settings.Report,
                 Settings.TimeZone,
+                Settings.DateOrder,
+                Settings.Quality,
+                Settings.Mapping,
                 .. Settings.ForInflux,
                 .. Settings.ForModel,
             ],
@@ -105,7 +108,7 @@ internal static class ReplayCommand
             invocation.Period(),
             model is null ? null : new ModelRecord(model.Text, invocation.Overrides),
             options.Flag(Restate) == true,
-            isRaw ? new ReadingMessage(invocation.Times()) : null
+            isRaw ? invocation.Decoder([model!]) : null
         );
     }
 

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using ReconStream.Connectors;
 using ReconStream.Connectors.Kafka;
-using ReconStream.Connectors.Messages;
 using ReconStream.Modeling;
 
 namespace ReconStream.Cli.Commands;
@@ -24,7 +23,8 @@ internal static class RunCommand
                 Settings.Listen,
                 Settings.Format,
                 Settings.Report,
-                Settings.TimeZone,
+                .. Settings.ForFiles,
+                Settings.Mapping,
                 .. Settings.ForModel,
             ],
             RunAsync
@@ -56,7 +56,7 @@ internal static class RunCommand
         var plan = new ServicePlan(
             flowsheets,
             invocation.Overrides,
-            new ReadingMessage(invocation.Times()),
+            invocation.Decoder(flowsheets),
             invocation.Servers.Influx(),
             invocation.Servers.Webhook()
         );
@@ -68,7 +68,8 @@ internal static class RunCommand
 
     private static async Task OverFileAsync(Invocation invocation, List<Flowsheet> flowsheets, string path)
     {
-        var (readings, run) = (invocation.Readings(path, flowsheets, needsTimes: true).Readings, new LocalRun(invocation));
+        using var file = invocation.Readings(path, flowsheets, needsTimes: true);
+        var run = new LocalRun(invocation);
         using var output = ResultOutput.ForStream(invocation);
 
         // An address from the service's own settings must not keep a run over a file from ending.
@@ -78,7 +79,7 @@ internal static class RunCommand
             run.Telemetry,
             output
         );
-        if (await run.StreamAsync(flowsheets, readings, ReadingsPerRecord, output.OnResult) == 0)
+        if (await run.StreamAsync(flowsheets, file.Readings(), ReadingsPerRecord, output.OnResult) == 0)
             invocation.Log($"{path}: no cycle with a good reading falls within the file. Shorten 'every', or use 'reconcile'.");
         if (server is null)
             return;

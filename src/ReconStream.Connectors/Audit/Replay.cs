@@ -2,6 +2,7 @@ using Confluent.Kafka;
 using ReconStream.Connectors.Files;
 using ReconStream.Connectors.Kafka;
 using ReconStream.Connectors.Messages;
+using ReconStream.Connectors.Messages.Decoding;
 using ReconStream.Modeling.Input;
 using ReconStream.Monitoring;
 using ReconStream.Monitoring.Alarms;
@@ -13,7 +14,7 @@ namespace ReconStream.Connectors.Audit;
 /// <param name="Model">To use in place of those in the journal.</param>
 /// <param name="Restates">Whether late readings are used in their cycles.</param>
 /// <param name="Raw">If given, readings come from the readings topic through this, and not from the journal.</param>
-public sealed record ReplayPlan(string Flowsheet, Period Period, ModelRecord? Model, bool Restates, ReadingMessage? Raw)
+public sealed record ReplayPlan(string Flowsheet, Period Period, ModelRecord? Model, bool Restates, MessageDecoder? Raw)
 {
     public bool IsExact => Model is null && !Restates;
 }
@@ -126,8 +127,7 @@ public sealed class Replay(KafkaService kafka, ReplayPlan plan, Log log, Cancell
         var tags = flowsheet.Sensors.Select(sensor => sensor.Tag).ToHashSet();
         foreach (var message in reader.ReadAll(kafka.Topics.Readings))
         {
-            readings.Clear();
-            rejects += plan.Raw!.Read(message.Message.Value, DateTime.UtcNow, readings) is null ? 0 : 1;
+            rejects += plan.Raw!.Read(message.Message.Key, message.Message.Value, DateTime.UtcNow, readings) is null ? 0 : 1;
             readings.Where(reading => tags.Contains(reading.Tag)).ToList().ForEach(sorter.Add);
         }
 

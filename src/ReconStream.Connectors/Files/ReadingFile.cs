@@ -1,166 +1,206 @@
-using CsvHelper;
+using ReconStream.Connectors.Historians;
 using ReconStream.Modeling.Input;
 using ReconStream.Monitoring;
 using static ReconStream.Modeling.Input.Spelling;
 
 namespace ReconStream.Connectors.Files;
 
-/// <summary>The readings of a CSV file in long, wide or snapshot form.</summary>
-public sealed class ReadingFile
+/// <summary>What the user has said of a file, where it could leave a doubt. Null leaves it to the file.</summary>
+public sealed record FileDialect(Dialect Common, DecimalMark? Mark = null, RepeatedHour? RepeatedHour = null, string? Sheet = null);
+
+/// <summary>The readings of a historian's export, as text or a workbook, in time order. It holds little in memory however long the file is.</summary>
+public sealed class ReadingFile : IDisposable
 {
-    private const int MostFindings = 20;
+    private const long LongFile = 30 << 20;
 
     private readonly string path;
-    private readonly Findings findings;
-    private readonly CellNumbers numbers;
-    private readonly Times times;
-    private readonly IReadOnlySet<string>? wanted;
-    private readonly CsvLayout layout;
-    private readonly Dictionary<string, string> tags = [];
-    private readonly SortedSet<string> otherTags = new(StringComparer.Ordinal);
-    private readonly List<Reading> readings = [];
-    private (string Text, DateTime? Time) lastTime = ("\0", null);
-    private long otherReadings;
+    private readonly Dialect dialect;
+    private readonly Log log;
+    private readonly List<Layout> layouts;
+    private readonly ReadingPass pass;
 
-    /// <param name="wanted">The tags to read; null for all. The rest are only counted.</param>
+    /// <summary>Reads the whole file, and says what was read and what was not.</summary>
     /// <exception cref="InputException">The file cannot be read without guessing.</exception>
-    public ReadingFile(string path, Times times, IReadOnlySet<string>? wanted)
+    public ReadingFile(string path, FileDialect dialect, Log log, CancellationToken stop = default)
     {
-        (this.path, this.times, this.wanted, findings) = (path, times, wanted, new Findings(path));
-        numbers = new CellNumbers(findings);
-        using var reader = TextFile.Open(path);
-        layout = CsvLayout.Find(reader, path);
-        foreach (var twice in layout.Names.CountBy(name => name).Where(x => x.Value > 1 && x.Key.Length > 0))
-            findings.Add(layout.HeaderLine, $"two columns are named {Quote(twice.Key)}", "Keep one.");
-        using var parser = CsvLayout.Parser(reader, layout.Separator);
-        while (findings.Count < MostFindings && parser.Read())
-            ReadRow(parser, layout.HeaderLine + parser.RawRow);
-        numbers.CheckDecimalMark();
-        if (readings.Count == 0 && findings.Count == 0)
-            RefuseAsUseless();
-        findings.ThrowIfAny();
-        Readings = readings.Zip(readings.Skip(1)).All(pair => pair.First.Time <= pair.Second.Time)
-            ? readings
-            : [.. readings.OrderBy(r => r.Time)];
-    }
+        (this.path, this.dialect, this.log) = (path, dialect.Common, log);
+        using var file = new TableFile(path);
+        layouts = Layouts(file, dialect.Sheet);
+        var (orders, mark) = (dialect.Common.Times.Orders, dialect.Mark);
+        for (pass = Start(); ; pass = Start())
+        {
+            try
+            {
+                if (Read(file, stop))
+                    break;
+                (orders, mark) = (pass.Clocks.Correction ?? orders, pass.Numbers.Correction ?? mark);
+                pass.Dispose();
+            }
+            catch
+            {
+                pass.Dispose();
+                throw;
+            }
+        }
 
-    /// <summary>In time order, and otherwise in the file's.</summary>
-    public IReadOnlyList<Reading> Readings { get; }
+        foreach (var note in Notes())
+            log.Info("file_summary", $"{path}: {note}");
+
+        ReadingPass Start() =>
+            new(
+                layouts is [{ Table.Sheet: { } sheet }] ? $"{path}[{Printable(sheet)}]" : path,
+                dialect,
+                orders,
+                mark,
+                layouts[0].Table.Separator
+            );
+    }
 
     /// <summary>Whether the file has no times, in which case every reading has the same meaningless one.</summary>
-    public bool IsSnapshot => layout.Time < 0;
+    public bool IsSnapshot => layouts[0].IsSnapshot;
 
-    /// <summary>What the user should know about what was read and what was not.</summary>
-    public IEnumerable<string> Notes()
+    public IEnumerable<Channel> Channels => pass.Channels.Values.Where(channel => channel.Count > 0);
+
+    /// <summary>In time order, and otherwise in the file's. A reading that only repeats another is left out.</summary>
+    public IEnumerable<Reading> Readings()
     {
-        if (readings.Count(reading => reading.Sample.IsBad) is > 0 and var bad)
-            yield return $"{path}: {bad} of {readings.Count} readings have bad quality or no number.";
-        if (otherReadings > 0)
-            yield return $"{path}: skipped {otherReadings} readings of unknown tags: {List([.. otherTags.Select(Printable)])}.";
-        if (wanted?.Where(tag => !tags.ContainsKey(tag)).ToList() is [var first, ..] unseen)
-            yield return $"{path}: no readings of {List(unseen)}. {Near(first) ?? "They are unmeasured."}";
-        if (Conflicts() is > 0 and var conflicts)
-            yield return $"{path}: {conflicts} readings have the same tag and time as another but a different value. The later in the file counts.";
-        if (times.HasAssumedUtc)
-            yield return $"{path}: times without an offset were taken as UTC. --timezone names another zone.";
-    }
-
-    private string? Near(string tag) =>
-        Nearest(tag, otherTags) is { } near ? $"Is the file's {Quote(near)} the model's {Quote(tag)}?" : null;
-
-    private int Conflicts()
-    {
-        var (latest, conflicts) = (new Dictionary<string, Sample>(ReferenceEqualityComparer.Instance), 0);
-        foreach (var reading in Readings)
+        var (latest, conflicts) = (new Sample[pass.Channels.Count], 0L);
+        foreach (var (tag, reading) in pass.Sorter.Numbered())
         {
-            conflicts +=
-                latest.TryGetValue(reading.Tag, out var before) && before.Time == reading.Time && !before.Value.Equals(reading.Value)
-                    ? 1
-                    : 0;
-            latest[reading.Tag] = reading.Sample;
+            var isRepeat = latest[tag].Time == reading.Time;
+            if (isRepeat && latest[tag].Value.Equals(reading.Value))
+                continue;
+            (latest[tag], conflicts) = (reading.Sample, conflicts + (isRepeat ? 1 : 0));
+            yield return reading;
         }
 
-        return conflicts;
-    }
-
-    private void RefuseAsUseless()
-    {
-        if (otherTags.Count == 0)
-        {
-            findings.Add(layout.HeaderLine, "there are no readings below the header", "Check the export.");
-            return;
-        }
-
-        findings.Add(
-            layout.HeaderLine,
-            $"none of the file's tags ({List([.. otherTags.Select(Printable)], 4)}) is a sensor of the model",
-            wanted!.Take(50).Select(Near).FirstOrDefault(text => text is not null) ?? "Key the model's sensors by the historian's tags."
+        if (conflicts == 0)
+            yield break;
+        var hint = dialect.Times.HasAssumedUtc ? " If the clocks went back then, give --timezone." : "";
+        log.Warn(
+            "file_conflicts",
+            $"{path}: {conflicts} readings have the same tag and time as another but a different value. The later in the file counts.{hint}"
         );
     }
 
-    private void ReadRow(CsvParser row, int line)
+    public void Dispose() => pass.Dispose();
+
+    /// <returns>False if the file must be read again, now that it has shown how it writes dates or numbers.</returns>
+    private bool Read(TableFile file, CancellationToken stop)
     {
-        string Cell(int column) => column >= 0 && column < row.Count ? row[column].Trim() : "";
-        if (Cell(Math.Max(layout.Time, layout.Tag)).Length == 0 && row.Record!.All(string.IsNullOrWhiteSpace))
-            return;
-        if (row.RawRecord.AsSpan().Count('"') % 2 == 1 && row.RawRecord.AsSpan().TrimEnd().Contains('\n'))
+        var tenths = 0;
+        foreach (var (k, layout) in layouts.Index().TakeWhile(_ => pass.Clocks.Correction is null))
         {
-            findings.Add(line - row.RawRecord.AsSpan().Count('\n'), "a quote opens here and never closes", "Close or remove it.");
+            pass.Read(layout, share =>
+            {
+                stop.ThrowIfCancellationRequested();
+                if (
+                    file.Length * (file.IsWorkbook ? 10 : 1) > LongFile
+                    && (int)(10 * (k + share) / layouts.Count) is var done
+                    && done > tenths
+                )
+                {
+                    log.Info("progress", $"{path}: {10 * (tenths = done)}% read");
+                }
+            });
         }
-        else if (row.Count > layout.Names.Length && row.Record!.Skip(layout.Names.Length).Any(cell => cell.Trim().Length > 0))
+
+        if (pass.MustRestart)
+            return false;
+        pass.Finish();
+        if (pass.Sorter.Count == 0 && pass.Findings.Count == 0)
         {
-            findings.Add(
-                line,
-                $"the row has {row.Count} cells and the header has {layout.Names.Length}",
-                "Use a decimal point, and quote text that holds the separator."
+            var others = pass.Counts.Other > 0 ? pass.OtherTags.Order(StringComparer.Ordinal).ToList() : [];
+            pass.Findings.Add(
+                layouts[0].HeaderLine,
+                others.Count == 0
+                    ? "there are no readings below the header"
+                    : $"none of the file's tags ({List(others.ConvertAll(Printable), 4)}) is a sensor of the model",
+                others.Count == 0
+                    ? "Check the export."
+                    : dialect.Tags!.Tags.Take(50).Select(Near).FirstOrDefault(text => text is not null)
+                        ?? "Key the model's sensors by the historian's tags."
             );
         }
-        else if (Cell(Math.Max(layout.Time, layout.Tag)) == layout.Names[Math.Max(layout.Time, layout.Tag)])
+
+        pass.Findings.ThrowIfAny();
+        return true;
+    }
+
+    /// <summary>Every sheet that holds readings, or the one separator by which the text does.</summary>
+    private List<Layout> Layouts(TableFile file, string? sheet)
+    {
+        var tables = file.Tables();
+        if (sheet is not null && file.IsWorkbook)
         {
-            // Exports that were joined end to end repeat their header.
-            if (!row.Record!.Select(cell => cell.Trim()).SequenceEqual(layout.Names))
-                findings.Add(line, "a second header has other columns than the first", "Give the file one set of columns.");
-        }
-        else if (layout.IsWide)
-        {
-            for (var column = 0; column < layout.Names.Length; column++)
+            List<string> names = [.. tables.Select(table => table.Sheet!)];
+            if (tables.RemoveAll(table => !sheet.Equals(table.Sheet, StringComparison.OrdinalIgnoreCase)) == names.Count)
             {
-                if (column != layout.Time && layout.Names[column].Length > 0 && Cell(column).Length > 0)
-                    Add(layout.Names[column], Cell(layout.Time), Cell(column), "", line);
+                throw new InputException(
+                    path,
+                    0,
+                    $"there is no sheet {Quote(sheet)}",
+                    DidYouMean(sheet, names, $"It has {List(names.ConvertAll(Quote))}.")
+                );
             }
         }
-        else if (row.Count <= layout.Value || Cell(layout.Tag).Length == 0)
+
+        List<Layout> Find(TagIndex? tags) => [.. tables.Select(table => new LayoutFinder(table, tags).Find()).OfType<Layout>()];
+        var found = Find(dialect.Tags) is [_, ..] known ? known : Find(null);
+        if (found.Count > 0)
         {
-            findings.Add(line, $"the row has no {(row.Count <= layout.Value ? "value" : "tag")}", "Complete the row or remove it.");
+            return file.IsWorkbook
+                ? found.FindAll(layout => layout.IsSnapshot == found.TrueForAll(other => other.IsSnapshot))
+                :
+                [
+                    found.MinBy(layout =>
+                        (
+                            layout.Header.Length == 0,
+                            -layout.Series.Count(series => dialect.Tags?.Find(series.Tag) is not null),
+                            layout.HeaderLine,
+                            -layout.Header.Length
+                        )
+                    )!,
+                ];
         }
-        else
-        {
-            Add(Cell(layout.Tag), Cell(layout.Time), Cell(layout.Value), Cell(layout.Quality), line);
-        }
+
+        var (line, first) = (tables.FirstOrDefault()?.Start ?? []).Index().FirstOrDefault(x => x.Item.Any(cell => cell.Length > 0));
+        throw new InputException(
+            path,
+            first is null ? 0 : line + 1,
+            first is null
+                ? "the file is empty"
+                : $"{Quote(string.Join(file.IsWorkbook ? ',' : tables[0].Separator, first))} is not a header of readings",
+            "Start the file with 'time,tag,value', 'time,TAG1,TAG2,...' or 'tag,value'."
+        );
     }
 
-    private void Add(string tag, string timeText, string value, string quality, int line)
+    private IEnumerable<string> Notes()
     {
-        if (wanted?.Contains(tag) == false)
-        {
-            otherReadings++;
-            otherTags.Add(tag);
-            return;
-        }
-
-        if (timeText != lastTime.Text)
-        {
-            lastTime = (timeText, IsSnapshot ? DateTime.UnixEpoch : null);
-            if (!IsSnapshot && (lastTime.Time = times.Parse(timeText, out var problem)) is null)
-                findings.Add(line, problem.Cause, problem.Remedy);
-        }
-
-        var isGood = Quality.IsGood(quality);
-        if (isGood is null)
-            findings.Add(line, $"the quality {Quote(quality)} could be good or bad", Quality.Remedy);
-        if (!tags.TryAdd(tag, tag) && IsSnapshot)
-            findings.Add(line, $"{Quote(tag)} has a second value", "Keep one, or name the time column 'time'.");
-        if (lastTime.Time is { } time)
-            readings.Add(Reading.Of(tags[tag], time, numbers.Read(value, line), isGood == true));
+        var ((bad, other, footer, repeated), channels) = (pass.Counts, Channels.ToList());
+        var span = IsSnapshot
+            ? ""
+            : $", from {Literals.Format(channels.Min(x => x.Earliest))} to {Literals.Format(channels.Max(x => x.Latest))}";
+        var sheets = layouts[0].Table.Sheet is null ? "" : $", in {List(layouts.ConvertAll(layout => Quote(layout.Table.Sheet!)))}";
+        yield return $"read {pass.Sorter.Count} readings of {channels.Count} tags ({layouts[0].Shape}{sheets}){span}.";
+        if (bad > 0)
+            yield return $"{bad} of {pass.Sorter.Count} readings have bad quality or no number.{(bad == pass.Sorter.Count ? $" {Quality.Remedy}" : "")}";
+        if (other > 0)
+            yield return $"skipped {other} readings of unknown tags: {List([.. pass.OtherTags.Order(StringComparer.Ordinal).Select(Printable)])}.";
+        if (footer > 0)
+            yield return $"skipped {footer} rows at the end that are no readings.";
+        if (pass.Respelt.ToList() is [_, ..] respelt)
+            yield return $"took {List(respelt, 4)}.";
+        if (channels.FindAll(x => x.Conversion != (1, 0)) is [_, ..] converted)
+            yield return $"converted {List(converted.ConvertAll(x => $"{x.Tag} from {x.Unit} to {dialect.Tags!.UnitOf(x.Tag)}"), 4)}.";
+        if (dialect.Tags?.Tags.Except(channels.Select(x => x.Tag)).ToList() is [var first, ..] unseen)
+            yield return $"no readings of {List(unseen)}. {Near(first) ?? "They are unmeasured."}";
+        if (repeated > 0)
+            yield return $"{repeated} readings fall in an hour that the clocks repeated.";
+        if (dialect.Times.HasAssumedUtc)
+            yield return "times without an offset were taken as UTC. --timezone names another zone.";
     }
+
+    private string? Near(string tag) =>
+        Nearest(tag, pass.OtherTags) is { } near ? $"Is the file's {Quote(near)} the model's {Quote(tag)}?" : null;
 }

@@ -39,7 +39,10 @@ public sealed class ReadingSorter(int readingsPerRun = 1 << 21) : IDisposable
         Count++;
     }
 
-    public IEnumerable<Reading> Sorted()
+    public IEnumerable<Reading> Sorted() => Numbered().Select(x => x.Reading);
+
+    /// <summary>In time order, each with its tag's number.</summary>
+    public IEnumerable<(int Tag, Reading Reading)> Numbered()
     {
         Sort();
         List<Cursor> cursors = [.. spilt.Select(x => new Cursor(this, x.Start, x.Count)), new Cursor(run)];
@@ -56,10 +59,9 @@ public sealed class ReadingSorter(int readingsPerRun = 1 << 21) : IDisposable
                 more = cursor.MoveNext()
             )
             {
-                yield return new Reading(
-                    tags[cursor.Current.Tag],
-                    new DateTime(cursor.Current.Ticks, DateTimeKind.Utc),
-                    cursor.Current.Value
+                yield return (
+                    cursor.Current.Tag,
+                    new Reading(tags[cursor.Current.Tag], new DateTime(cursor.Current.Ticks, DateTimeKind.Utc), cursor.Current.Value)
                 );
             }
 
@@ -80,7 +82,7 @@ public sealed class ReadingSorter(int readingsPerRun = 1 << 21) : IDisposable
     private void Spill()
     {
         Sort();
-        file ??= new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+        file ??= TextFile.Scratch();
         spilt.Add((file.Position, run.Count));
         file.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(run)));
         run.Clear();

@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Unicode;
 using ReconStream.Modeling.Input;
 
 namespace ReconStream.Connectors.Files;
@@ -8,38 +7,56 @@ namespace ReconStream.Connectors.Files;
 public static class TextFile
 {
     private const int Peek = 1 << 16;
+    private const int LargestText = 32 << 20;
+
+    private static readonly Encoding Utf8OrWindows = Encoding.GetEncoding(
+        "utf-8",
+        EncoderFallback.ReplacementFallback,
+        new WindowsFallback()
+    );
 
     static TextFile() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     /// <exception cref="InputException">The file cannot be read as text.</exception>
     public static string Read(string path)
     {
-        using var reader = Open(path);
-        return reader.ReadToEnd();
+        using var stream = OpenBytes(path);
+        if (IsArchive(stream))
+            throw new InputException(path, 0, "this is a workbook or an archive, not text", "Check the order of the arguments.");
+        using var reader = Decode(stream, path, leaveOpen: false);
+        return stream.Length <= LargestText
+            ? reader.ReadToEnd()
+            : throw new InputException(
+                path,
+                0,
+                $"it has over {LargestText >> 20} MB, which is more than a model may",
+                "Check the path, or split the flowsheet."
+            );
     }
 
-    /// <summary>Follows a byte-order mark. Without one it takes UTF-16 or UTF-8 if the start is that, and otherwise Windows-1252.</summary>
-    /// <exception cref="InputException">The file cannot be read as text.</exception>
-    public static StreamReader Open(string path)
-    {
-        var stream = Guard(path, "read", () => Seekable(File.OpenRead(path)));
-        var start = new byte[Peek];
-        start = start[..stream.ReadAtLeast(start, Peek, throwOnEndOfStream: false)];
-        stream.Position = 0;
-        if (start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..])
-        {
-            stream.Dispose();
-            throw new InputException(path, 0, "this is a workbook or an archive, not text", "Unpack it, or save it as CSV.");
-        }
+    /// <exception cref="InputException">The file cannot be read.</exception>
+    internal static Stream OpenBytes(string path) => Guard(path, "read", () => Seekable(File.OpenRead(path)));
 
+    internal static bool IsArchive(Stream stream) => Start(stream) is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
+
+    /// <summary>Follows a byte-order mark. Without one it takes UTF-16 or UTF-8, and Windows-1252 for any byte that is not UTF-8.</summary>
+    /// <exception cref="InputException">The file cannot be read as text.</exception>
+    internal static StreamReader Decode(Stream stream, string path, bool leaveOpen)
+    {
+        var start = Start(stream);
+        if (start is [0x1F, 0x8B, ..])
+            throw new InputException(path, 0, "this is a compressed file, not text", "Unpack it.");
+
+        // Text in a Latin script has a zero in every other byte of UTF-16.
+        int Zeros(int parity) => start.Take(200).Where((value, k) => value == 0 && k % 2 == parity).Count();
         var encoding =
-            start is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode
-            : start is [0, not 0, 0, not 0, ..] ? Encoding.BigEndianUnicode
-            : Utf8.ToUtf16(start, new char[Peek], out _, out _, replaceInvalidSequences: false, isFinalBlock: start.Length < Peek)
-            == System.Buffers.OperationStatus.InvalidData
-                ? Encoding.GetEncoding(1252)
-            : Encoding.UTF8;
-        return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true, Peek);
+            start is [0xFF, 0xFE, ..] ? Utf8OrWindows
+            : Zeros(1) > Math.Min(start.Length, 200) / 4 ? Encoding.Unicode
+            : Zeros(0) > Math.Min(start.Length, 200) / 4 ? Encoding.BigEndianUnicode
+            : Utf8OrWindows;
+        var mark = start is [0xEF, 0xBB, 0xBF, ..] ? 3 : 0;
+        stream.Position = mark;
+        return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: mark == 0, Peek, leaveOpen);
     }
 
     /// <exception cref="InputException">The file cannot be written.</exception>
@@ -48,13 +65,24 @@ public static class TextFile
     /// <exception cref="InputException">It is not there, and cannot be made.</exception>
     public static void CreateFolder(string path) => Guard(path, "made a folder", () => Directory.CreateDirectory(path));
 
+    private static byte[] Start(Stream stream)
+    {
+        var start = new byte[256];
+        stream.Position = 0;
+        return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+    }
+
+    /// <summary>A temporary file that goes when it is closed.</summary>
+    internal static FileStream Scratch() =>
+        new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+
     /// <summary>A pipe can be read only once, and a file's start is read twice.</summary>
-    private static Stream Seekable(FileStream file)
+    private static FileStream Seekable(FileStream file)
     {
         if (file.CanSeek)
             return file;
         using var pipe = file;
-        var copy = new MemoryStream();
+        var copy = Scratch();
         pipe.CopyTo(copy);
         copy.Position = 0;
         return copy;

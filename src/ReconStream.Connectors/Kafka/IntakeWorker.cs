@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using Confluent.Kafka;
-using ReconStream.Connectors.Messages;
+using ReconStream.Connectors.Messages.Decoding;
 using ReconStream.Modeling.Input;
 using ReconStream.Monitoring;
 using ReconStream.Pipeline.Journal;
@@ -11,7 +11,7 @@ namespace ReconStream.Connectors.Kafka;
 /// Reads this process's share of the readings topic into the journal. Offsets are stored only behind what is written, and the journal
 /// knows a repeat by its offset, so it does no harm if a partition's last owner carries on for a while.
 /// </summary>
-internal sealed class IntakeWorker(ServiceContext context, string group, Intake intake, ReadingMessage decoder)
+internal sealed class IntakeWorker(ServiceContext context, string group, Intake intake, MessageDecoder decoder)
 {
     private static readonly TimeSpan FlushEvery = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan TellAllEvery = TimeSpan.FromMilliseconds(400);
@@ -90,8 +90,7 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
             return;
         }
 
-        readings.Clear();
-        var (reason, unknown) = (decoder.Read(message.Message.Value, now, readings), intake.UnknownReadings);
+        var (reason, unknown) = (decoder.Read(message.Message.Key, message.Message.Value, now, readings), intake.UnknownReadings);
         foreach (var reading in readings)
             intake.Accept(partition, offset, reading);
         counts.Readings += readings.Count;

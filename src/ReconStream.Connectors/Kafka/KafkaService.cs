@@ -1,6 +1,7 @@
 using Confluent.Kafka;
 using ReconStream.Connectors.Influx;
 using ReconStream.Connectors.Messages;
+using ReconStream.Connectors.Messages.Decoding;
 using ReconStream.Connectors.Webhooks;
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
@@ -12,7 +13,7 @@ namespace ReconStream.Connectors.Kafka;
 public sealed record ServicePlan(
     IReadOnlyList<Flowsheet> Flowsheets,
     Overrides Overrides,
-    ReadingMessage Decoder,
+    MessageDecoder Decoder,
     InfluxSettings? Influx,
     WebhookSettings? Webhook
 );
@@ -107,7 +108,7 @@ public sealed class KafkaService(KafkaClients clients, Topics topics, Log log)
         foreach (var reading in readings)
         {
             stop.ThrowIfCancellationRequested();
-            outbox.Send(topics.Readings, reading.Tag, ReadingMessage.Write(reading), stop);
+            outbox.Send(topics.Readings, reading.Tag, ReadingJson.Write(reading), stop);
             if (++count % InFlight == 0)
                 outbox.Flush(stop);
         }

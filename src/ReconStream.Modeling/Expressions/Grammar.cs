@@ -10,6 +10,7 @@ namespace ReconStream.Modeling.Expressions;
 internal sealed partial class Grammar
 {
     public const int DeepestNesting = 50;
+    private const int LongestText = 200_000;
 
     private readonly Parser<Syntax> expression;
 
@@ -46,6 +47,12 @@ internal sealed partial class Grammar
     /// <returns>Null if the text is not an expression, with the reason.</returns>
     public Syntax? Parse(string text, out string error)
     {
+        if (text.Length > LongestText)
+        {
+            error = $"it has over {LongestText} characters";
+            return null;
+        }
+
         var context = new ParseContext(
             new Scanner(text),
             useNewLines: false,

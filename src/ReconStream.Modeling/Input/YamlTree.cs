@@ -17,16 +17,18 @@ public sealed record YamlEntry(int Line, string Key, YamlValue Value);
 
 /// <summary>
 /// Reads YAML into a tree. Unlike YamlDotNet's own tree it carries on past a repeated key, and it applies merge keys.
-/// An alias shares its anchor's node, so aliases cannot multiply a file's size.
+/// An alias shares its anchor's node, and counts towards the size as if it were written out.
 /// </summary>
 public sealed class YamlTree
 {
     private const int DeepestNesting = 32;
     private const int LargestMerge = 64;
+    private const long LargestSize = 64_000_000;
 
     private readonly Parser parser;
     private readonly Findings findings;
-    private readonly Dictionary<string, YamlValue> anchors = [];
+    private readonly Dictionary<string, (YamlValue Value, long Size)> anchors = [];
+    private long size;
 
     private YamlTree(string text, Findings findings) => (parser, this.findings) = (new Parser(new StringReader(text)), findings);
 
@@ -47,8 +49,9 @@ public sealed class YamlTree
             findings.Add(
                 hasTab ? tabbed : line,
                 $"this is not valid YAML ({Spelling.Printable(cause)})",
-                hasTab
-                    ? "Indent with spaces, not tabs."
+                hasTab ? "Indent with spaces, not tabs."
+                    : tree.size > LargestSize || cause.StartsWith("nested", StringComparison.Ordinal)
+                        ? "That is more than a model needs; make it simpler."
                     : "Check the indentation, brackets and quotes here and on the line before; quote text that holds ':' or '#'."
             );
             findings.ThrowIfAny();
@@ -79,17 +82,23 @@ public sealed class YamlTree
         var line = (int)start.Start.Line;
         if (depth > DeepestNesting)
             throw new YamlException(start.Start, start.End, $"nested more than {DeepestNesting} deep");
+        var before = size;
+        size += start is AnchorAlias { Value.Value: var name }
+            ? anchors.GetValueOrDefault(name).Size
+            : 8 + ((start as Scalar)?.Value.Length ?? 0);
+        if (size > LargestSize)
+            throw new YamlException(start.Start, start.End, $"over {LargestSize} characters once its aliases are written out");
         var value = start switch
         {
             Scalar { Style: ScalarStyle.Plain, Value: "~" or "null" } => new YamlText(line, ""),
             Scalar scalar => new YamlText(line, scalar.Value.Trim()),
             SequenceStart => List(line, depth),
             MappingStart => Map(line, depth),
-            AnchorAlias alias when anchors.TryGetValue(alias.Value.Value, out var shared) => shared,
+            AnchorAlias alias when anchors.TryGetValue(alias.Value.Value, out var shared) => shared.Value,
             _ => throw new YamlException(start.Start, start.End, "an alias names no anchor"),
         };
         if (start is NodeEvent { Anchor.IsEmpty: false } node)
-            anchors[node.Anchor.Value] = value;
+            anchors[node.Anchor.Value] = (value, size - before);
         return value;
     }
 

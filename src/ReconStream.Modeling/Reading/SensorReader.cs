@@ -75,6 +75,7 @@ internal sealed class SensorReader
                 StaleAfter = fields.Duration("stale_after"),
                 Range = ReadRange(fields["range"], owner),
                 Line = entry.Line,
+                Source = findings.Locate(entry.Line),
             }
         );
     }

@@ -7,6 +7,9 @@ namespace ReconStream.Modeling.Reading;
 /// <summary>Reads <c>streams</c> and <c>units</c>, and generates their variables and balances.</summary>
 internal sealed class TopologyReader
 {
+    private const int MostVariables = 1_000_000;
+    private const int MostComponents = 200;
+
     private static readonly string[] StreamKeys = ["from", "to"];
 
     private readonly Findings findings;
@@ -15,9 +18,22 @@ internal sealed class TopologyReader
     public TopologyReader(Fields file, Findings findings)
     {
         this.findings = findings;
-        foreach (var item in file.Items("components"))
+        if (file.Items("components").ElementAtOrDefault(MostComponents) is { } surplus)
+            findings.Add(surplus.Line, $"there are over {MostComponents} components", "Lump some together.");
+        foreach (var item in file.Items("components").Take(MostComponents))
             ReadComponent(item);
-        foreach (var entry in Fields.Entries(file["streams"], "'streams'", findings))
+        var streams = Fields.Entries(file["streams"], "'streams'", findings);
+        if ((long)streams.Count * (Components.Count + 1) > MostVariables)
+        {
+            findings.Add(
+                file["streams"]!.Line,
+                $"{streams.Count} streams with {Components.Count} components make over {MostVariables} variables",
+                "Split the flowsheet."
+            );
+            findings.ThrowIfAny();
+        }
+
+        foreach (var entry in streams)
             ReadStream(entry);
         foreach (var entry in Fields.Entries(file["units"], "'units'", findings))
             ReadUnit(entry);
@@ -157,7 +173,7 @@ internal sealed class TopologyReader
     }
 
     private IEnumerable<Variable> Fractions(string owner) =>
-        Components.Select(component => new Variable($"{owner}.{component}", Min: 0, Max: 1));
+        Components.Select(component => new Variable($"{owner}.{component}", Min: 0, Max: 1) { IsFraction = true });
 
     /// <summary>Inflow minus outflow minus accumulation, in total and for each component.</summary>
     private void AddBalances(ProcessUnit unit)

@@ -1,99 +1,152 @@
 using System.Text;
+using ClosedXML.Excel;
 using CsCheck;
-using ReconStream.Connectors;
 using ReconStream.Connectors.Files;
 using ReconStream.Modeling.Input;
 using ReconStream.Monitoring;
+using static ReconStream.Tests.Support.Exports;
 
 namespace ReconStream.Tests.Connectors;
 
-public sealed class ReadingFileTests : IDisposable
+public class ReadingFileTests
 {
     private const string Long = "time,tag,value\n2026-01-05T08:00:00Z,A,1.5\n2026-01-05T08:00:00Z,Bé,20\n2026-01-05T08:01:00Z,A,-3\n";
 
-    private static readonly Reading[] Expected = [new("A", Morning, 1.5), new("Bé", Morning, 20), new("A", Morning.AddMinutes(1), -3)];
-
-    private readonly Workspace workspace = new();
-
+    /// <summary>In these, @0 is 08:00 and @1 is 08:01.</summary>
     [Theory]
-    [InlineData("time,A,Bé\n2026-01-05T08:00:00Z,1.5,20\n2026-01-05T08:01:00Z,-3,\n")]
-    [InlineData(
-        "Value , TagName,DateTime,Quality\r\n-3, A ,2026-01-05 08:01,Good\r\n\r\n\"1.5\",A,2026/01/05 08:00:00.000,192\r\n2e1,Bé,2026-01-05T09:00+01:00,\r\n,,,"
-    )]
-    [InlineData("Export of plant 1\nDate;2026-01-06\n\ntime;A;Bé;\n2026-01-05 08:00:00;1,5;20;\n2026-01-05 08:01:00;−3;;\n")]
-    [InlineData("time\tA\tBé\tComment\n2026-01-05T08:00:00Z\t1.5\t20\t3rd shift\n2026-01-05T08:01:00Z\t-3\n")]
-    [InlineData("time,A,Bé\n2026-01-05T08:00:00Z,1.5,20\ntime,A,Bé\n2026-01-05T08:01:00Z,-3,\n")]
-    public void Other_spellings_give_the_same_readings(string text) => Assert.Equal(Expected, Read(Encoding.UTF8.GetBytes(text)).Readings);
+    [InlineData("time,A,Bé\n@0,1.5,20\n@1,-3,\n")]
+    [InlineData("Value , TagName,DateTime,Quality\r\n-3, A ,@1,Good\r\n\r\n\"1.5\",A,@0,192\r\n2e1,Bé,@0,\r\n,,,")]
+    [InlineData("name,ip_trend_time,ip_trend_value\rA,@1,-3\rA,@0,1.5\rBé,@0,20")]
+    [InlineData("TIME STAMP|TAG NAME|VALUE\n@0|a|1.5\n@0|BÉ|20\n@1|\\\\PISRV\\A|-3")]
+    [InlineData("Export of \"plant 1\nDate;2026-01-06\n\ntime;A;Bé;\n@0;1,5;20;\n@1;−3;;\n")]
+    [InlineData("sep=;\nZeitstempel;Messstelle;Messwert\n@0;A;1,5\n@0;Bé;20\n@1;A;3-\n\nEnde des Berichts")]
+    [InlineData("time\tA\tBé\tComment\n@0\t1.5\t20\t3rd shift\n@1\t-3\n")]
+    [InlineData("time,A,Bé\n@0,1.5,20\ntime,A,Bé\n@0,1.5,20\n@1,-3,\n")]
+    [InlineData("time,A,Bé\n,Feed,Inlet\n,t/h,°C\n@0,1.5,20\n@1,(3),\nTotal,-1.5,20")]
+    [InlineData(",A,Bé\n@0,1.5,20\n@1,-3,")]
+    [InlineData("A Time,A,Bé Time,Bé\n@0,1.5,@0,20\n@1,-3,,")]
+    [InlineData("A,,Bé,\nTime,Value,Time,Value\n@0,1.5,@0,20\n@1,-3")]
+    [InlineData("time,A,A Quality,Bé,Bé Quality\n@0,1.5,Good,20,Good\n@1,-3,Good,,")]
+    [InlineData("Date,Time,A,Bé\n2026-01-05,08:00:00,1.5,20\n2026-01-05,08:01:00,-3,")]
+    [InlineData("@0,A,1.5\n@0,Bé,20\n@1,A,-3")]
+    [InlineData("time,A (kg/h),Bé [°F]\n@0,\"1,500.0\",68\n@1,-3000,")]
+    [InlineData("time,tag,value,unit\n@0,A,1500,kg/h\n@0,Bé,293.15,K\n@1,A,-3,t/h")]
+    [InlineData("time;tag;value\n@0;A;1,500\n@0;Bé;20,0 °C\n@1;A;-3,0")]
+    [InlineData("time;A (kg/h);Bé\n@0;1.500;20\n@1;-3.000,0;")]
+    public void Other_layouts_give_the_clean_readings(string text) => AssertClean(Read(text.Replace("@", "2026-01-05 08:0")).Readings);
 
     [Theory]
     [InlineData("utf-8", true)]
     [InlineData("utf-16", true)]
     [InlineData("utf-16", false)]
     [InlineData("utf-16BE", true)]
+    [InlineData("utf-32", true)]
     [InlineData("latin1", false)]
-    public void Other_encodings_give_the_same_readings(string name, bool mark) =>
-        Assert.Equal(
-            Expected,
-            Read([.. mark ? Encoding.GetEncoding(name).GetPreamble() : [], .. Encoding.GetEncoding(name).GetBytes(Long)]).Readings
-        );
+    public void Other_encodings_give_the_clean_readings(string name, bool mark) =>
+        AssertClean(Read([.. mark ? Encoding.GetEncoding(name).GetPreamble() : [], .. Encoding.GetEncoding(name).GetBytes(Long)]).Readings);
 
     [Theory]
-    [InlineData("I/O Timeout,")]
-    [InlineData("[-11059] No Good Data,")]
-    [InlineData("6.4e29,")]
-    [InlineData("NaN,")]
-    [InlineData("5,bad")]
-    [InlineData("5,Uncertain")]
-    public void A_status_is_a_bad_reading_and_is_counted(string cells)
+    [InlineData("I/O Timeout,", null)]
+    [InlineData("[-11059] No Good Data,", null)]
+    [InlineData("#NAME?,", null)]
+    [InlineData("-1.#IND,", null)]
+    [InlineData("6.4e29,", null)]
+    [InlineData("NaN,", null)]
+    [InlineData("5,bad", null)]
+    [InlineData("5,Uncertain", null)]
+    [InlineData("5,0", "opc-da")]
+    [InlineData("5,2147483648", "opc-ua")]
+    [InlineData("0,-1", "confidence")]
+    [InlineData("5,16", "0,133")]
+    public void A_status_is_a_bad_reading_and_the_summary_counts_it(string cells, string? scheme)
     {
-        var file = Read(Encoding.UTF8.GetBytes($"tag,value,quality\nA,{cells}\nZ,1,"));
-        Assert.True(Assert.Single(file.Readings).Sample.IsBad);
-        Assert.Contains(file.Notes(), note => note.Contains("1 of 1 readings have bad quality"));
-        Assert.Contains(file.Notes(), note => note.Contains("1 readings of unknown tags: Z"));
+        var (readings, summary) = Read($"tag,value,quality\nA,{cells}\nZ,1,", Dialect(quality: scheme));
+        Assert.True(Assert.Single(readings).Sample.IsBad);
+        Assert.Contains("1 of 1 readings have bad quality", summary);
+        Assert.Contains("1 readings of unknown tags: Z", summary);
+        Assert.Contains("no readings of Bé", summary);
     }
 
     [Theory]
     [InlineData("", 0, "empty")]
-    [InlineData("\nname,reading\nA,1", 2, "not a header")]
+    [InlineData("\nwho,what\nx,y", 2, "not a header")]
     [InlineData("tag,value\nA,1,5", 2, "3 cells")]
-    [InlineData("tag,value\n\nA,12 t/h", 3, "not a plain number")]
-    [InlineData("tag;value\nA;1,234", 2, "decimal mark or a thousands separator")]
-    [InlineData("tag;value\nA;1.234\nBé;2,5", 3, "has a point")]
+    [InlineData("tag,value\n\nA,12 to 14", 3, "not a plain number")]
+    [InlineData("tag,value\nA,12 bar", 2, "no kind of the model's 't/h'")]
+    [InlineData("tag,value\nA,\"1,234\"", 2, "--decimal point or --decimal comma")]
+    [InlineData("tag;value\nA;1.234\nBé;20", 2, "--decimal point or --decimal comma")]
     [InlineData("tag,value\nA,1\nA,2", 3, "second value")]
-    [InlineData("tag,value\na,1", 1, "Is the file's 'a' the model's 'A'?")]
-    [InlineData("tag,value,quality\nA,1,0", 2, "could be good or bad")]
+    [InlineData("tag,value\nA1,1", 1, "Is the file's 'A1' the model's 'A'?")]
+    [InlineData("tag,value,quality\nA,1,0", 2, "--quality")]
     [InlineData("tag,value\nA,\"1\nBé,2\n", 2, "never closes")]
-    [InlineData("time,A\n03/04/2026 08:00,1", 2, "year first")]
-    [InlineData("time,A\n2026-10-25 02:30,1", 2, "occurs twice")]
     [InlineData("time,A,A\n2026-01-05 08:00,1,2", 1, "two columns")]
+    [InlineData("time,A\n2026-01-05 08:00,1\nnoon,2\n2026-01-05 13:00,3", 3, "not a time")]
     public void What_would_need_a_guess_is_refused(string text, int line, string message)
     {
-        var finding = Assert.Single(Assert.Throws<InputException>(() => Read(Encoding.UTF8.GetBytes(text), "Europe/Berlin")).Findings);
-        Assert.Equal(line, finding.Line);
+        var finding = Refusal(text);
         Assert.Contains(message, finding.ToString());
+        Assert.Equal(line, finding.Line);
+    }
+
+    [Theory]
+    [InlineData(DecimalMark.Point, 1234)]
+    [InlineData(DecimalMark.Comma, 1.234)]
+    public void An_option_settles_the_decimal_mark(DecimalMark mark, double expected) =>
+        Assert.Equal(expected, Read("tag,value\nA,\"1,234\"", Dialect() with { Mark = mark }).Readings[0].Value);
+
+    [Fact]
+    public void A_workbook_is_read_from_every_sheet_that_holds_readings_and_an_error_cell_is_a_bad_reading()
+    {
+        using var book = new XLWorkbook();
+        void Sheet(string name, params XLCellValue[][] rows)
+        {
+            var sheet = book.AddWorksheet(name);
+            foreach (var (r, row) in rows.Index())
+            {
+                foreach (var (c, cell) in row.Index())
+                    sheet.Cell(r + 2, c + 2).Value = cell;
+            }
+        }
+
+        Sheet("Notes", ["Exported for the audit"]);
+        Sheet("Flows", ["Shift report"], [], ["Time", "A"], [Blank.Value, "kg/h"], [Morning, 1500], [Morning.AddMinutes(1), "-3000"]);
+        Sheet("Temperatures", ["Time", "Bé"], [Morning.ToOADate(), 20], [Morning.AddMinutes(2).ToOADate(), XLError.NoValueAvailable]);
+        using var bytes = new MemoryStream();
+        book.SaveAs(bytes);
+
+        var readings = Read(bytes.ToArray()).Readings;
+        AssertClean(readings[..^1]);
+        Assert.Equal(new Reading("Bé", Morning.AddMinutes(2), double.NaN), readings[^1]);
+        Assert.Equal(2, Read(bytes.ToArray(), Dialect() with { Sheet = "flows" }).Readings.Count);
+        Assert.Contains("cannot be read", Assert.Throws<InputException>(() => Read(bytes.ToArray()[..900])).Message);
     }
 
     [Fact]
-    public void Local_times_follow_the_zone() =>
-        Assert.Equal(
-            [Morning, Morning.AddMonths(6)],
-            Read("time,A\n2026-01-05 02:00,1\n2026-07-05 03:00,1"u8.ToArray(), "America/Chicago").Readings.Select(r => r.Time)
-        );
-
-    [Fact]
-    public void A_damaged_file_gives_findings_and_nothing_worse() =>
-        ForAll(Gen.Select(Gen.Int[0, Long.Length - 1], Gen.Byte).Array[1, 5], 1500, edits =>
+    public void Readings_that_are_sorted_on_disk_keep_the_order_of_equal_times() => ForSeeds(20, random =>
         {
-            var bytes = Encoding.UTF8.GetBytes(Long);
-            Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2 < 128 ? (byte)",;\"\n\r-+:.09"[edit.Item2 % 11] : edit.Item2);
-            Assert.True(Record.Exception(() => Read(bytes)) is null or InputException);
+            using var sorter = new ReadingSorter(readingsPerRun: random.Next(1, 6000));
+            var readings = Enumerable
+                .Range(0, 10_000)
+                .Select(k => new Reading($"T{k % 7}", Morning.AddSeconds(random.Next(300)), k))
+                .ToList();
+            readings.ForEach(sorter.Add);
+            Assert.Equal(readings.OrderBy(reading => reading.Time), sorter.Sorted());
         });
 
-    public void Dispose() => workspace.Dispose();
+    [Theory]
+    [InlineData(Long)]
+    [InlineData(
+        "Report\n\nA Time;A (kg/h);Bé Time;Bé;Quality\n25.10.2026 02:30;1.500,5;10/25/26 2:30 AM;20;192\n05-Jan-2026 08:00;3;1767600000;Bad;0\n"
+    )]
+    public void A_damaged_file_gives_findings_and_nothing_worse(string text) =>
+        ForAll(Gen.Select(Gen.Int[0, text.Length - 1], Gen.Byte).Array[1, 5], 1000, edits =>
+        {
+            var bytes = Encoding.UTF8.GetBytes(text);
+            Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2 < 200 ? (byte)",;\"\n\r-+:.09e /("[edit.Item2 % 15] : edit.Item2);
+            if (Record.Exception(() => Read(bytes, Dialect("Europe/Berlin"))) is { } failure and not InputException)
+                Assert.Fail($"{Encoding.UTF8.GetString(bytes)}\n{failure}");
+        });
 
-    private ReadingFile Read(byte[] bytes, string? zone = null)
-    {
-        File.WriteAllBytes(workspace.PathOf("data.csv"), bytes);
-        return new ReadingFile(workspace.PathOf("data.csv"), new Times(zone), new HashSet<string> { "A", "Bé" });
-    }
+    private static void AssertClean(List<Reading> readings) =>
+        Assert.Equal(Clean, readings.Select(x => new Reading(x.Tag, x.Time, Math.Round(x.Value, 9))));
 }

@@ -40,9 +40,9 @@ public class ModelFileTests
     [InlineData("variables: { x: {} }\nsensors: { T: { measures: x, sigma: 2,5 } }", 4, "use a decimal point")]
     [InlineData("variables: { x: {} }\nsensors: { T: { measures: x, sigma: 1, bound: 1 } }", 4, "Keep one")]
     [InlineData(
-        "variables: { x: { unit: t/h } }\nsensors: { T: { measures: x, sigma: 1, unit: kg/h } }",
+        "variables: { x: { unit: t/h } }\nsensors: { T: { measures: x, sigma: 1, unit: m3/h } }",
         4,
-        "reads in 'kg/h' but 'x' is in 't/h'"
+        "reads in 'm3/h' but 'x' is in 't/h'"
     )]
     [InlineData(
         "streams: { A: { to: U }, B: { from: U } }\nvariables: { A.flow: { unit: t/h }, B.flow: { unit: kg/s } }",
@@ -57,6 +57,36 @@ public class ModelFileTests
         Assert.Equal(line, finding.Line);
         Assert.Contains(text, finding.ToString());
     }
+
+    [Theory]
+    [InlineData("t/h", "kg/s", 36, 10)]
+    [InlineData("t/h", "KLB/HR", 0.45359237, 1)]
+    [InlineData("°C", "°F", 100, 212)]
+    [InlineData("K", "degC", 273.15, 0)]
+    [InlineData("kPa", "psig", 101.325 + 689.4757293168, 100)]
+    [InlineData("m³/h", "gpm", 227.12470704, 1000)]
+    [InlineData("MW", "GJ/h", 1, 3.6)]
+    public void A_sensor_reads_in_its_own_unit(string unit, string sensorUnit, double value, double reading) =>
+        Near(
+            value,
+            Model($"variables: {{ x: {{ unit: {unit} }} }}\nsensors: {{ T: {{ measures: x, sigma: 1, unit: {sensorUnit} }} }}")
+                .Reconcile(reading)
+                .Variables[0]
+                .Value
+        );
+
+    /// <summary>100 ± 1 t/h and 103 ± 2 t/h have the weighted mean 100.6.</summary>
+    [Fact]
+    public void Meters_in_different_units_are_weighed_in_one() =>
+        Near(
+            100.6,
+            Model(
+                    "streams: { A: { to: U }, B: { from: U } }\nsensors: { FA: { measures: A.flow, sigma: 1, unit: t/h }, FB: { measures: B.flow, sigma: 2000, unit: kg/h } }"
+                )
+                .Reconcile(100, 103_000)
+                .Variables[1]
+                .Value
+        );
 
     [Fact]
     public void A_misspelt_unit_is_warned_of() =>
@@ -84,19 +114,38 @@ public class ModelFileTests
             Assert.Throws<InputException>(() => Model($"{Start}{new string('(', 50_000)}x{new string(')', 50_000)}")).Message
         );
         Assert.Throws<InputException>(() => Model($"correlations: {new string('[', 900)}{new string(']', 900)}"));
+        Assert.Contains(
+            "alias",
+            Assert
+                .Throws<InputException>(() =>
+                    Model(
+                        string.Concat(
+                            Enumerable.Range(1, 30).Select(k => $"a{k}: &a{k} [*a{k - 1}, *a{k - 1}, *a{k - 1}]\n").Prepend("a0: &a0 [x]\n")
+                        )
+                    )
+                )
+                .Message
+        );
+        Assert.Contains(
+            "200 components",
+            Assert.Throws<InputException>(() => Model($"components: [c{string.Join(", c", Enumerable.Range(0, 201))}]")).Message
+        );
         Assert.Equal(-49_999, Model(Start + string.Join('+', Enumerable.Repeat('x', 50_000))).Equations[0].Residual.Evaluate([1]));
     }
 
-    [Fact]
-    public void A_damaged_model_gives_findings_and_nothing_worse()
+    [Theory]
+    [InlineData("tests/cases/vdi2048/model.yaml")]
+    [InlineData("examples/tank-farm.yaml")]
+    [InlineData("examples/cstr.yaml")]
+    public void A_damaged_model_gives_findings_and_nothing_worse(string path)
     {
-        var text = File.ReadAllText(Workspace.InRepository("tests/cases/vdi2048/model.yaml"));
+        var text = File.ReadAllText(Workspace.InRepository(path));
         var edit = Gen.Select(
             Gen.Int[0, text.Length - 40],
             Gen.Int[0, 6],
             Gen.String[Gen.Char["{}[]:,&*!|>'\"#%-=^()e0.9 \n\t\\é\0"], 0, 3]
         );
-        ForAll(edit.Array[1, 4], 2000, edits =>
+        ForAll(edit.Array[1, 4], 1000, edits =>
         {
             var damaged = edits.Aggregate(text, (sofar, x) => sofar.Remove(x.Item1, x.Item2).Insert(x.Item1, x.Item3));
             if (Record.Exception(() => ModelFile.Parse(damaged, "model")) is { } failure)

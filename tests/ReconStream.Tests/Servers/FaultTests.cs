@@ -64,7 +64,7 @@ public sealed class FaultTests(RealServers servers)
 
         await FeedAsync(0, 1);
         var processes = Enumerable.Range(0, 3).Select(_ => site.Start(arguments)).ToList();
-        await processes[0].UntilAsync(() => processes.Count(process => !process.Output.IsEmpty) > 0);
+        await processes[0].UntilAsync(() => processes.Exists(process => !process.Output.IsEmpty));
         for (var kill = 0; kill < kills; kill++)
         {
             // Most kills fall within the moments in which a part is being worked on.

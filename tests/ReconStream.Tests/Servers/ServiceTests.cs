@@ -111,6 +111,28 @@ public sealed class ServiceTests(RealServers servers)
     }
 
     [Fact]
+    public async Task Every_senders_message_reaches_a_result()
+    {
+        using var site = new Installation(servers);
+        var senders = MessageShapes.BySender.Keys;
+        var model = site.Model(
+            $"variables: {{ x: {{}} }}\nsensors:{string.Concat(senders.Select(sender => $"\n  {sender}: {{ measures: x, sigma: 1 }}"))}"
+        );
+        foreach (var (sender, message) in MessageShapes.BySender)
+            await site.ProduceAsync(site.Name, sender, Encoding.UTF8.GetBytes(message.Replace("TAG", sender)));
+        await site.PublishAsync(["2026-01-05T08:00:40Z,own,41.5"]);
+        var settings = site.Workspace.Write(
+            "settings.yaml",
+            $"mapping:{string.Concat(MessageShapes.Mapping.Select(x => $"\n  {x.Role}: {x.Path}"))}"
+        );
+        var service = site.Start(model, "--settings", settings);
+        await service.UntilAsync(() => !service.Output.IsEmpty);
+
+        var sensors = JsonNode.Parse(service.Output.First())!["sensors"]!;
+        Assert.All(senders, sender => Assert.Equal(41.5, sensors[sender]!["measured"].Number()));
+    }
+
+    [Fact]
     public async Task Operators_acknowledge_and_shelve_through_the_journal_and_silence_is_an_alarm()
     {
         using var site = new Installation(servers);
