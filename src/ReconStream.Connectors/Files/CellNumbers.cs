@@ -94,6 +94,9 @@ internal sealed partial class CellNumbers(Findings findings, DecimalMark? settle
 
     private double Spelt(string text, int line, ref string? unit)
     {
+        text = System.Text.Ascii.IsValid(text)
+            ? text
+            : string.Concat(text.Select(c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c));
         if (!StartsLikeNumber().IsMatch(text))
             return double.NaN;
         var match = Numeral().Match(text);

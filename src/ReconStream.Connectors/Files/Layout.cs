@@ -7,7 +7,11 @@ internal readonly record struct TimeColumns(int Time, int TimeOfDay = -1, bool I
 /// <summary>A column of values, with those that go with it.</summary>
 /// <param name="Tag">Null in a long table, where each row names its own.</param>
 /// <param name="Unit">What the heading, or a row under it, says that the values are in.</param>
-internal sealed record Series(string? Tag, int Value, TimeColumns Time, int Quality = -1, string? Unit = null);
+internal sealed record Series(string? Tag, int Value, TimeColumns Time, int Quality = -1, string? Unit = null)
+{
+    /// <summary>The model's tag, where the heading spells it with other separators and no column has it exactly.</summary>
+    public string? Meant { get; init; }
+}
 
 /// <summary>Where a table keeps its readings.</summary>
 /// <param name="Header">The headings; empty if there are none.</param>

@@ -167,9 +167,27 @@ internal sealed class LayoutFinder(Table table, TagIndex? tags)
             }
         }
 
-        return series.Count > 0 && (tags is null ? named.Count > 0 || Filled(r) > 1 : series.Exists(x => IsTag(x.Tag!)))
+        series = Respelt(series);
+        return series.Count > 0 && (tags is null ? named.Count > 0 || Filled(r) > 1 : series.Exists(x => IsTag(x.Meant ?? x.Tag!)))
             ? new Layout(table, header, r + 1, first, series)
             : null;
+    }
+
+    /// <summary>Takes "FI 101" for FI-101. Only a header allows it, since that shows that the two are not different tags.</summary>
+    private List<Series> Respelt(List<Series> series)
+    {
+        static string Words(string tag) =>
+            string.Join('-', tag.ToUpperInvariant().Split([' ', '_', '-'], StringSplitOptions.RemoveEmptyEntries));
+        var missing = (tags?.Tags ?? []).Except(series.Select(x => tags?.Find(x.Tag)).OfType<string>()).ToLookup(Words);
+        var spellings = series.ToLookup(x => Words(x.Tag!));
+        return series.ConvertAll(x =>
+            !IsTag(x.Tag!) && spellings[Words(x.Tag!)].Count() == 1 && missing[Words(x.Tag!)].ToList() is [var only]
+                ? x with
+                {
+                    Meant = only,
+                }
+                : x
+        );
     }
 
     /// <summary>A quality belongs to the tag that it names, or to the column before it.</summary>

@@ -54,7 +54,7 @@ internal sealed class ReadingPass : IDisposable
             layout
                 .Series.Select(x => new Column(
                     x,
-                    x.Tag is null ? null : Find(x.Tag),
+                    x.Tag is null ? null : byText[x.Tag] = Find(x.Meant ?? x.Tag),
                     dialect.Common.Quality.For(Headings.Key(layout.Header.ElementAtOrDefault(x.Quality) ?? ""))
                 ))
                 .ToArray(),

@@ -8,7 +8,7 @@ namespace ReconStream.Connectors.Files;
 /// <summary>The rows of a text table or of a workbook's sheet, one at a time.</summary>
 internal abstract class Rows : IDisposable
 {
-    private const string Blank = " \t\u00A0\u202F\u200B\uFEFF";
+    private const string Blank = " \t\0\u00A0\u202F\u200B\uFEFF";
 
     public abstract int Count { get; }
 

@@ -23,6 +23,8 @@ public class ReadingFileTests
     [InlineData("time\tA\tBé\tComment\n@0\t1.5\t20\t3rd shift\n@1\t-3\n")]
     [InlineData("time,A,Bé\n@0,1.5,20\ntime,A,Bé\n@0,1.5,20\n@1,-3,\n")]
     [InlineData("time,A,Bé\n,Feed,Inlet\n,t/h,°C\n@0,1.5,20\n@1,(3),\nTotal,-1.5,20")]
+    [InlineData("time,A_,-bé\n@0,１．５,20\0\n@1,-3,")]
+    [InlineData("time,A,A_,Bé\n@0,1.5,7,20\n@1,-3,7,")]
     [InlineData(",A,Bé\n@0,1.5,20\n@1,-3,")]
     [InlineData("A Time,A,Bé Time,Bé\n@0,1.5,@0,20\n@1,-3,,")]
     [InlineData("A,,Bé,\nTime,Value,Time,Value\n@0,1.5,@0,20\n@1,-3")]
