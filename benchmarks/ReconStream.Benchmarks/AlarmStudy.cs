@@ -17,7 +17,10 @@ internal static class AlarmStudy
     public static void Report(TextWriter output, int seeds)
     {
         var all = Enumerable.Range(101, seeds).AsParallel().AsOrdered();
-        var tags = Streaming.Example("methanol").Sensors.Select(sensor => sensor.Tag);
+        var tags = new ModelReview(Streaming.Example("methanol"))
+            .Faults.Where(x => x is { Fault.Kind: FaultKind.Bias, Detectable: not null })
+            .Select(x => x.Fault.At)
+            .ToList();
         var delays = all.SelectMany(seed => tags.Select(tag => Windows("methanol", tag, seed))).ToList();
         var pairs = all.Select(seed => LoopPairs(seed).Count(named => named)).ToList();
         Markdown.Table(

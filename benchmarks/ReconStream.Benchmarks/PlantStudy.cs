@@ -1,7 +1,6 @@
 using MathNet.Numerics.Random;
 using ReconStream.Estimation;
 using ReconStream.Modeling;
-using ReconStream.Simulation;
 
 namespace ReconStream.Benchmarks;
 
@@ -11,11 +10,10 @@ internal static class PlantStudy
     private const int TrialsPerPlant = 20;
     private const double LeakShare = 0.2;
 
-    public static FaultTrials Plant(int streams, int seed)
-    {
-        var plant = new GeneratedPlant(streams, seed);
-        return new FaultTrials(ModelFile.Parse(plant.ModelText(), "generated"), [.. plant.Streams.Select(stream => stream.Flow)]);
-    }
+    public static FaultTrials Plant(int streams, int seed) => Plant(new GeneratedPlant(streams, seed));
+
+    public static FaultTrials Plant(GeneratedPlant plant) =>
+        new(ModelFile.Parse(plant.ModelText(), "generated"), [.. plant.Streams.Select(stream => stream.Flow)]);
 
     /// <summary>Each fault alone would score between 6 and 12 sigmas. No fault in a set is a combination of the others.</summary>
     /// <param name="spread">The faults lie among this many neighbouring units.</param>

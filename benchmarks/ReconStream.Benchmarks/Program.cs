@@ -1,11 +1,17 @@
 using ReconStream.Benchmarks;
+using ReconStream.Benchmarks.Speed;
 
 Dictionary<string, (Action<TextWriter, int> Report, int Trials)> studies = new()
 {
     ["bagajewicz"] = (BagajewiczStudy.Report, 10_000),
     ["plants"] = (PlantStudy.Report, 400),
     ["alpha"] = (AlphaStudy.Report, 2_000),
-    ["search-cost"] = (SearchCost.Report, 9),
+    ["linear"] = (SolverSpeed.Linear, 15),
+    ["components"] = (SolverSpeed.Components, 30),
+    ["files"] = (FileSpeed.Report, 3),
+    ["memory"] = (FileSpeed.Memory, 24),
+    ["kafka"] = (ServiceSpeed.Throughput, 3),
+    ["latency"] = (ServiceSpeed.Latency, 200),
     ["ragot"] = (RagotStudy.Report, 500),
     ["joe"] = (JoeStudy.Report, 100),
     ["estimate-cost"] = (JoeStudy.ReportCost, 3),

@@ -119,7 +119,11 @@ internal sealed class Problem
         {
             Refine = robust is null
                 ? null
-                : (faulty, point) => new RobustFit(faulty, declared, [.. robust.Select(x => x.Loss)]).FromAfar(point),
+                : (faulty, point) =>
+                    new RobustFit(faulty, declared, [.. robust.Select(x => x.Loss)]).FromAfar(
+                        point,
+                        convexIterations: RobustFit.ConvexIterationsWhenNear
+                    ),
         };
 
     private RobustFit Pilot() => new(system, observations, [.. Enumerable.Repeat(ContaminatedLoss.Fixed, system.Flowsheet.Sensors.Count)]);

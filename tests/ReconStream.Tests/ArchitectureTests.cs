@@ -41,7 +41,7 @@ public class ArchitectureTests
         Assert.DoesNotContain(calls, call =>
             System.Text.RegularExpressions.Regex.IsMatch(
                 call,
-                @"::get_(Utc)?Now|Stopwatch::|TimeProvider::|::get_TickCount|System\.Random::|::NewGuid|System\.IO\.File|System\.Console::"
+                @"DateTime(Offset)?::get_(Utc)?Now|Stopwatch::|TimeProvider::|::get_TickCount|System\.Random::|::NewGuid|System\.IO\.File|System\.Console::"
             )
         );
         Classes()

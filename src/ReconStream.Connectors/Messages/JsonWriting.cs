@@ -13,6 +13,9 @@ internal static class JsonWriting
         SkipValidation = true,
     };
 
+    /// <summary>A large plant's result takes megabytes, so its buffer is kept for the next.</summary>
+    private static ArrayBufferWriter<byte>? spare;
+
     /// <summary>One object on one line, starting with its format's version.</summary>
     public static byte[] Document(int version, Action<Utf8JsonWriter> fields) =>
         Object(json =>
@@ -23,7 +26,7 @@ internal static class JsonWriting
 
     public static byte[] Object(Action<Utf8JsonWriter> fields)
     {
-        var buffer = new ArrayBufferWriter<byte>(256);
+        var buffer = Interlocked.Exchange(ref spare, null) ?? new ArrayBufferWriter<byte>(256);
         using (var json = new Utf8JsonWriter(buffer, Options))
         {
             json.WriteStartObject();
@@ -31,7 +34,10 @@ internal static class JsonWriting
             json.WriteEndObject();
         }
 
-        return buffer.WrittenSpan.ToArray();
+        var bytes = buffer.WrittenSpan.ToArray();
+        buffer.ResetWrittenCount();
+        spare = buffer;
+        return bytes;
     }
 
     public static void WriteIfAny(this Utf8JsonWriter json, string name, string? text)

@@ -8,7 +8,7 @@ namespace ReconStream.Estimation.GrossErrors;
 /// <param name="Place">The sensor or the unit, in the flowsheet.</param>
 /// <param name="Sigma">The sigma of its size if it were the only one.</param>
 /// <param name="Modest">A size up to which it would be no surprise.</param>
-internal sealed record Fault(FaultKind Kind, int Place, Direction Direction, double Sigma, double Modest);
+internal readonly record struct Fault(FaultKind Kind, int Place, Direction Direction, double Sigma, double Modest);
 
 /// <summary>
 /// The faults that would show in one data set's balances, as unit vectors in the space of weighted residuals. Every detection method is
@@ -19,13 +19,15 @@ internal sealed class FaultSpace
     private readonly Dictionary<int, double[]> correlations = [];
     private readonly Dictionary<int, IHalfSolution> halves = [];
     private int[]? representatives;
+    private int? distinct;
 
     public FaultSpace(Linearisation problem, bool leaks)
     {
         Problem = problem;
         var (system, flowsheet) = (problem.System, problem.System.Flowsheet);
+        Faults = new(flowsheet.Sensors.Count + flowsheet.Units.Count);
         foreach (var sensor in Enumerable.Range(0, flowsheet.Sensors.Count).Where(s => !flowsheet.Sensors[s].IsDerived))
-            Add(FaultKind.Bias, sensor, new Direction([(system.SensorRow(0, sensor), 1)]));
+            Add(FaultKind.Bias, sensor, system.Bias(sensor));
         foreach (var (index, unit) in flowsheet.Units.Index().Where(x => leaks && x.Item.CanLeak))
             Add(FaultKind.Leak, index, system.Leak(unit, problem.At.Point));
         Scores = Along(problem.Multipliers);
@@ -33,7 +35,7 @@ internal sealed class FaultSpace
 
     public Linearisation Problem { get; }
 
-    public List<Fault> Faults { get; } = [];
+    public List<Fault> Faults { get; }
 
     /// <summary>By fault; standard normal when nothing is at fault.</summary>
     public double[] Scores { get; }
@@ -46,7 +48,7 @@ internal sealed class FaultSpace
         2 * Math.Pow(SpecialFunctions.ErfcInv(-SpecialFunctions.Expm1(SpecialFunctions.Log1p(-alpha) / Math.Max(tests, 1))), 2);
 
     /// <summary>The threshold for testing every distinct fault at once.</summary>
-    public double Threshold(double alpha) => Threshold(alpha, Representatives.Index().Count(x => x.Index == x.Item));
+    public double Threshold(double alpha) => Threshold(alpha, distinct ??= Representatives.Index().Count(x => x.Index == x.Item));
 
     public FaultName NameOf(Fault fault) =>
         new(

@@ -11,6 +11,9 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
     /// <summary>Enough to tell outliers from the rest.</summary>
     public const int PilotIterations = 8;
 
+    /// <summary>Enough of Huber's loss for a start from which the gross errors have already been taken out.</summary>
+    public const int ConvexIterationsWhenNear = 5;
+
     private const int MostIterations = 100;
     private const double HuberCorner = 1;
 
@@ -21,10 +24,10 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
 
     /// <summary>The losses are not convex, so the way to them leads through Huber's, which is.</summary>
     /// <param name="iterations">The most for each of the two stages.</param>
-    public Outcome FromAfar(double[] start, int iterations = MostIterations) =>
+    public Outcome FromAfar(double[] start, int iterations = MostIterations, int convexIterations = 25) =>
         From(
             optimiser
-                .Minimise(declared, start, tolerance: 0.02, Math.Min(iterations, 25), shortfall =>
+                .Minimise(declared, start, tolerance: 0.02, Math.Min(iterations, convexIterations), shortfall =>
                     Reweigh(shortfall, (_, z) => (Math.Min(1, HuberCorner / Math.Abs(z)), 1))
                 )
                 .Point,

@@ -42,14 +42,11 @@ internal sealed class BoundedStep
     )
     {
         (this.system, this.layout, this.at, this.side) = (system, layout, at, side);
-        variance =
-        [
-            .. observations
-                .Sigma.Select((sigma, row) => observations.Kinds[row] == RowKind.Exact ? give * at.Scales.Row[row] : sigma)
-                .Select(s => s * s),
-        ];
+        variance = observations.Sigma.Map(
+            (sigma, row) => (observations.Kinds[row] == RowKind.Exact ? give * at.Scales.Row[row] : sigma) is var s ? s * s : 0
+        );
         covariance = observations.Covariances;
-        pull = [.. at.Scales.Column.Select((scale, j) => (damping + (layout.IsMeasured[j] ? 0 : Pull)) / (scale * scale))];
+        pull = at.Scales.Column.Map((scale, j) => (damping + (layout.IsMeasured[j] ? 0 : Pull)) / (scale * scale));
         IsOptimal = Swap(swaps) || FollowCentralPath();
     }
 
@@ -70,9 +67,7 @@ internal sealed class BoundedStep
     private double[] Solve(double[] weights, double[] centres)
     {
         saddle = new SaddleSystem(layout, at.Jacobian, variance, covariance, at.Scales.Column, weights, ToleratedCancellation);
-        (Multipliers, var step) = saddle.Solve([
-            .. at.Shortfall.Select((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, centres)),
-        ]);
+        (Multipliers, var step) = saddle.Solve(at.Shortfall.Map((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, centres)));
         return step;
     }
 
@@ -80,11 +75,8 @@ internal sealed class BoundedStep
     {
         for (var round = 0; round < rounds; round++)
         {
-            double[] held = [.. side.Select((direction, j) => direction == 0 ? 0 : Room(j, direction))];
-            Step =
-            [
-                .. Solve([.. pull.Select((weight, j) => side[j] == 0 ? weight : double.PositiveInfinity)], held).Zip(held, (a, b) => a + b),
-            ];
+            var held = side.Map((direction, j) => direction == 0 ? 0 : Room(j, direction));
+            Step = Solve(pull.Map((weight, j) => side[j] == 0 ? weight : double.PositiveInfinity), held).Map((step, j) => step + held[j]);
             var (force, size) = Forces();
             var swapped = false;
             for (var j = 0; j < side.Length; j++)

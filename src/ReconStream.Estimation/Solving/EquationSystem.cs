@@ -23,6 +23,9 @@ internal sealed class EquationSystem
     private readonly int[] firstExtra;
     private readonly SparseRows template;
     private readonly bool[] isBalance;
+    private readonly double[] min;
+    private readonly double[] max;
+    private Direction?[]? plain;
 
     /// <param name="extras">Further columns, unbounded and unmeasured, which come last.</param>
     /// <param name="priors">Whether each parameter gets a last row, through which other data sets can say what they know of it.</param>
@@ -59,6 +62,7 @@ internal sealed class EquationSystem
         }
 
         Columns = [.. columns];
+        (min, max) = (Array.ConvertAll(Columns, column => column.Min), Array.ConvertAll(Columns, column => column.Max));
         (template, firstExtra) = BuildTemplate(linear);
         IsLinear = Enumerable.Range(0, RowsPerSet).All(IsLinearRow);
         isBalance = new bool[RowsPerSet];
@@ -138,11 +142,13 @@ internal sealed class EquationSystem
 
     public ReadOnlySpan<int> ColumnsOf(int row) => template.Column.AsSpan(template.Start[row]..template.Start[row + 1]);
 
+    public Direction Bias(int sensor) => Plain(SensorRow(0, sensor), 1);
+
     /// <summary>What losing one unit of flow does to a unit's balances. It has the composition of a tank's contents, of the only feed, or else of the largest product.</summary>
     public Direction Leak(ProcessUnit unit, double[] point)
     {
         if (unit.ComponentBalances == 0)
-            return new Direction([(unit.Balance, -1)]);
+            return Plain(unit.Balance, -1);
         var like = unit.Holdup
             ?? (unit.Inflows.Count == 1 || unit.Outflows.Count == 0 ? unit.Inflows : unit.Outflows)
                 .Select(s => Flowsheet.Streams[s].Flow)
@@ -193,9 +199,17 @@ internal sealed class EquationSystem
         return (values, template with { Value = slopes });
     }
 
-    public bool IsAtBound(int column, double[] point) => point[column] == Columns[column].Min || point[column] == Columns[column].Max;
+    public bool IsAtBound(int column, double[] point) => point[column] == min[column] || point[column] == max[column];
 
-    public double[] Clamp(double[] point) => [.. point.Select((x, j) => Math.Clamp(x, Columns[j].Min, Columns[j].Max))];
+    public double[] Clamp(double[] point)
+    {
+        var clamped = new double[point.Length];
+        for (var j = 0; j < point.Length; j++)
+            clamped[j] = Math.Clamp(point[j], min[j], max[j]);
+        return clamped;
+    }
+
+    private Direction Plain(int row, double weight) => (plain ??= new Direction?[RowsPerSet])[row] ??= new Direction([(row, weight)]);
 
     private int SlackRow(int set, int slack) => SensorRow(set, Flowsheet.Sensors.Count + slack);
 

@@ -6,12 +6,13 @@ namespace ReconStream.Estimation.Solving;
 internal sealed class Iterate
 {
     private readonly Observations observations;
+    private readonly double[] values;
     private Scales? scales;
 
     public Iterate(EquationSystem system, Observations observations, double[] point)
     {
         (this.observations, Point) = (observations, point);
-        (var values, Jacobian) = system.Evaluate(point);
+        (values, Jacobian) = system.Evaluate(point);
         Shortfall = observations.Shortfall(values);
         for (var row = 0; row < values.Length; row++)
         {
@@ -24,6 +25,13 @@ internal sealed class Iterate
             if (!(size < 1e140))
                 UndefinedRows.Add(row);
         }
+    }
+
+    /// <summary>The same point, with other targets and sigmas for the same rows.</summary>
+    public Iterate(Iterate same, Observations observations)
+    {
+        (this.observations, Point, values, Jacobian) = (observations, same.Point, same.values, same.Jacobian);
+        (Shortfall, UndefinedRows) = (observations.Shortfall(values), same.UndefinedRows);
     }
 
     public double[] Point { get; }
@@ -41,14 +49,15 @@ internal sealed class Iterate
     public Scales Scales => scales ??= observations.ScalesAt(Jacobian, Point);
 
     /// <summary>The equation that is furthest from holding, or null if all hold to within rounding.</summary>
-    public int? WorstEquation()
+    /// <param name="scales">Those of a nearby point, to save finding its own.</param>
+    public int? WorstEquation(Scales? scales = null)
     {
         var (worst, most) = (default(int?), 1.0);
         for (var row = 0; row < Shortfall.Length; row++)
         {
             if (observations.Kinds[row] != RowKind.Exact || Shortfall[row] == 0)
                 continue;
-            var allowed = 1e-9 * Scales.Row[row];
+            var allowed = 1e-9 * (scales ?? Scales).Row[row];
             for (var p = Jacobian.Start[row]; p < Jacobian.Start[row + 1]; p++)
                 allowed += 1e-11 * Math.Abs(Jacobian.Value[p] * Point[Jacobian.Column[p]]);
             if (Math.Abs(Shortfall[row]) / allowed is var excess && excess > most)

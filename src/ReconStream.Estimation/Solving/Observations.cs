@@ -96,8 +96,7 @@ internal sealed record Observations(RowKind[] Kinds, double[] Target, double[] S
         new(jacobian, Kinds, Sigma, column => point[column] == 0 ? 1 : 0.01 * Math.Abs(point[column]));
 
     /// <summary>What each row lacks to meet its target.</summary>
-    public double[] Shortfall(double[] values) =>
-        [.. values.Select((value, row) => Kinds[row] == RowKind.Absent ? 0 : Target[row] - value)];
+    public double[] Shortfall(double[] values) => values.Map((value, row) => Kinds[row] == RowKind.Absent ? 0 : Target[row] - value);
 
     /// <summary>The function that gives rᵀΣ⁻¹r over the measured rows.</summary>
     public Func<double[], double> SumOfSquares()

@@ -57,10 +57,8 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         {
             if (reweigh is not null)
             {
-                observations = reweigh([
-                    .. at.Shortfall.Select((shortfall, row) => shortfall + (given.Target[row] - observations.Target[row])),
-                ]);
-                (at, merit) = (new Iterate(system, observations, at.Point), new Merit(observations));
+                observations = reweigh(at.Shortfall.Map((shortfall, row) => shortfall + (given.Target[row] - observations.Target[row])));
+                (at, merit) = (new Iterate(at, observations), new Merit(observations));
             }
 
             var step = new BoundedStep(system, observations, layout, at, side, damping, give, swaps);
@@ -141,7 +139,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
     /// </summary>
     private static double Extrapolation(double[] before, double[] now, double lengthBefore, Scales scales)
     {
-        double Product(double[] a, double[] b) => a.Select((x, j) => x / scales.Column[j] * (b[j] / scales.Column[j])).Sum();
+        double Product(double[] a, double[] b) => a.Map((x, j) => x / scales.Column[j] * (b[j] / scales.Column[j])).Sum();
         var ratio = Product(before, now) / Product(before, before);
         var isAligned = ratio * Product(before, now) > 0.9 * Product(now, now);
         return isAligned && Math.Abs(ratio) > 0.3 && ratio < 1 ? Math.Clamp(lengthBefore / (1 - ratio), 0.1, 20) : 1;
@@ -158,7 +156,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
     )
     {
         merit.Reweigh(at, step.Multipliers);
-        double[] predicted = [.. at.Shortfall.Select((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, step.Step))];
+        var predicted = at.Shortfall.Map((shortfall, row) => shortfall - at.Jacobian.RowTimes(row, step.Step));
         var (before, noise) = (merit.Of(at.Shortfall), merit.RoundingAt(at));
         var promised = Math.Max(before - merit.Of(predicted), 0);
         bool Accepts(Iterate trial, double length) =>
@@ -185,7 +183,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
     }
 
     private Iterate Move(Observations observations, Iterate from, double[] step, double length, Scales? scales = null) =>
-        new(system, observations, Tidy([.. from.Point.Select((x, j) => x + (length * step[j]))], scales ?? from.Scales));
+        new(system, observations, Tidy(from.Point.Map((x, j) => x + (length * step[j])), scales ?? from.Scales));
 
     /// <summary>Puts a value that misses a bound or zero by rounding exactly there, so that what it multiplies really vanishes.</summary>
     private double[] Tidy(double[] point, Scales scales)
@@ -236,8 +234,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
             }
         }
 
-        public double Of(double[] shortfall) =>
-            (sumOfSquares(shortfall) / 2) + shortfall.Select((r, row) => price[row] * Math.Abs(r)).Sum();
+        public double Of(double[] shortfall) => (sumOfSquares(shortfall) / 2) + shortfall.Map((r, row) => price[row] * Math.Abs(r)).Sum();
 
         /// <summary>How much rounding alone can change the merit.</summary>
         public double RoundingAt(Iterate at)
@@ -247,7 +244,7 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
             {
                 var slope =
                     observations.Kinds[row] == RowKind.Measured
-                        ? Math.Abs(at.Shortfall[row]) / Math.Pow(observations.Sigma[row], 2)
+                        ? Math.Abs(at.Shortfall[row]) / (observations.Sigma[row] * observations.Sigma[row])
                         : price[row];
                 for (var p = at.Jacobian.Start[row]; p < at.Jacobian.Start[row + 1]; p++)
                     sum += slope * Math.Abs(at.Jacobian.Value[p] * at.Point[at.Jacobian.Column[p]]);

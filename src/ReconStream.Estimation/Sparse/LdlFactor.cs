@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ReconStream.Estimation.Sparse;
 
 /// <summary>A symmetric matrix factored as L D Lᵀ in the order given, with no pivoting.</summary>
@@ -25,6 +27,7 @@ internal interface IHalfSolution
     double Product(IHalfSolution other);
 }
 
+/// <remarks>A large factorisation is one long call, so it cannot wait for the runtime to see that it is worth optimising.</remarks>
 internal sealed class LdlFactor<T> : ILdlFactor
     where T : struct, IScalar<T>
 {
@@ -35,6 +38,7 @@ internal sealed class LdlFactor<T> : ILdlFactor
     private (T[] Lower, T[] Diagonal, double[] Terms)? inverse;
 
     /// <param name="entries">The values off the diagonal, in the order that the pattern was given them.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public LdlFactor(LdlPattern pattern, double[] diagonal, double[] entries)
     {
         this.pattern = pattern;
@@ -51,8 +55,11 @@ internal sealed class LdlFactor<T> : ILdlFactor
                 var j = pattern.ColumnIndex[q];
                 var (value, end) = (work[j], filled[j]++);
                 work[j] = default;
-                for (var p = start[j]; p < end; p++)
+                var dense = Math.Min(pattern.DenseFrom[j], end);
+                for (var p = start[j]; p < dense; p++)
                     work[rows[p]] -= lower[p] * value;
+                if (dense < end)
+                    Kernels.SubtractScaled(work.AsSpan(rows[dense]), lower.AsSpan(dense..end), value);
                 var term = (lower[end] = value / pivots[j]) * value;
                 pivot -= term;
                 terms += Math.Abs(term.Rounded) * growth[j];
@@ -65,6 +72,7 @@ internal sealed class LdlFactor<T> : ILdlFactor
 
     public double Cancellation { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SolveInPlace(double[] vector)
     {
         var (start, rows, x) = (pattern.ColumnStart, pattern.RowIndex, Array.ConvertAll(vector, T.From));
@@ -135,25 +143,49 @@ internal sealed class LdlFactor<T> : ILdlFactor
         terms / Math.Abs(result.Rounded) is var ratio && double.IsNaN(ratio) ? double.PositiveInfinity : ratio;
 
     /// <summary>The inverse on the factor's pattern, by the recurrence of Takahashi, Fagan and Chen (1973).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (T[], T[], double[]) Invert()
     {
         var (start, rows) = (pattern.ColumnStart, pattern.RowIndex);
         var (z, diagonal, terms) = (new T[lower.Length], new T[pattern.Size], new double[pattern.Size]);
+        var (gathered, gatheredFor) = (new T[(long)pattern.LongestColumn * (pattern.LongestColumn - 1) / 2], 0..0);
         for (var j = pattern.Size - 1; j >= 0; j--)
         {
-            var end = start[j + 1];
+            // Long columns mostly end in the same rows as the one before, so the inverse among those rows is gathered once for all.
+            var (end, known) = (start[j + 1], 0);
+            var isLong = end - start[j] >= Kernels.Worthwhile;
+            while (
+                isLong
+                && known < Math.Min(end - start[j], gatheredFor.End.Value - gatheredFor.Start.Value)
+                && rows[end - 1 - known] == rows[gatheredFor.End.Value - 1 - known]
+            )
+            {
+                known++;
+            }
+
+            gatheredFor = isLong ? start[j]..end : gatheredFor;
             for (var a = start[j]; a < end; a++)
             {
-                var k = rows[a];
+                var (k, later) = (rows[a], end - a - 1);
                 var sum = z[a] - (diagonal[k] * lower[a]);
+                var theirs = isLong ? gathered.AsSpan(later * (later - 1) / 2, later) : [];
 
                 // Column j's later rows all occur in column k, in the same order.
-                for (int b = a + 1, p = start[k]; b < end; b++, p++)
+                for (int b = a + 1, p = start[k]; later >= known && b < end; b++, p++)
                 {
+                    p = pattern.DenseFrom[k] <= p ? p + rows[b] - rows[p] : p;
                     while (rows[p] != rows[b])
                         p++;
-                    z[b] -= z[p] * lower[a];
-                    sum -= z[p] * lower[b];
+                    if (isLong)
+                        theirs[b - a - 1] = z[p];
+                    else
+                        (z[b], sum) = (z[b] - (z[p] * lower[a]), sum - (z[p] * lower[b]));
+                }
+
+                if (isLong)
+                {
+                    Kernels.SubtractScaled(z.AsSpan(a + 1), theirs, lower[a]);
+                    sum = Kernels.SubtractProducts(sum, theirs, lower.AsSpan(a + 1));
                 }
 
                 z[a] = sum;

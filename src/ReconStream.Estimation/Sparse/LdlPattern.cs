@@ -24,6 +24,15 @@ internal sealed class LdlPattern
         var columns = unsorted.Transpose();
         var rows = columns.Transpose();
         (ColumnStart, RowIndex, RowStart, ColumnIndex) = (columns.Start, columns.Column, rows.Start, rows.Column);
+        DenseFrom = ColumnStart[1..];
+        for (var j = 0; j < size; j++)
+        {
+            var (end, first) = (DenseFrom[j], DenseFrom[j] - 1);
+            while (first > ColumnStart[j] && RowIndex[first - 1] == RowIndex[first] - 1)
+                first--;
+            LongestColumn = Math.Max(LongestColumn, end - ColumnStart[j]);
+            DenseFrom[j] = end - first >= Kernels.Worthwhile ? first : end;
+        }
     }
 
     public int Size { get; }
@@ -40,6 +49,11 @@ internal sealed class LdlPattern
     public int[] ColumnStart { get; }
 
     public int[] RowIndex { get; }
+
+    /// <summary>By column, the entry from which its rows are a long unbroken run; its end if they are not.</summary>
+    public int[] DenseFrom { get; }
+
+    public int LongestColumn { get; }
 
     /// <summary>With <see cref="ColumnIndex"/>, the same by rows, sorted.</summary>
     public int[] RowStart { get; }

@@ -78,15 +78,17 @@ internal sealed class SaddleSystem
                 vector[layout.RowNode[i]] = rightSide[i];
         }
 
-        factor.SolveInPlace(vector);
-        var (multipliers, step) = (new double[rightSide.Length], new double[twinVariance.Length]);
-        for (var i = 0; i < multipliers.Length; i++)
-            multipliers[i] = At(layout.RowNode[i]);
-        for (var j = 0; j < step.Length; j++)
-            step[j] = At(layout.ColumnNode[j]) + At(layout.TwinNode[j]);
-        return (multipliers, step);
+        return SolveNodes(vector);
+    }
 
-        double At(int node) => node < 0 ? 0 : vector[node];
+    /// <summary>The covariance of every column's step with that of one observable column.</summary>
+    public double[] CovarianceWith(int column)
+    {
+        var vector = new double[diagonal.Length];
+        vector[layout.ColumnNode[column]] = -1;
+        if (layout.TwinNode[column] >= 0)
+            vector[layout.TwinNode[column]] = -1;
+        return SolveNodes(vector).Step;
     }
 
     /// <inheritdoc cref="ILdlFactor.SolveHalf"/>
@@ -114,6 +116,19 @@ internal sealed class SaddleSystem
 
     /// <summary>The covariance of the multipliers of two coupled rows.</summary>
     public double Covariance(int first, int second) => factor.Inverse(layout.RowNode[first], layout.RowNode[second]);
+
+    private (double[] Multipliers, double[] Step) SolveNodes(double[] vector)
+    {
+        factor.SolveInPlace(vector);
+        var (multipliers, step) = (new double[layout.RowNode.Length], new double[twinVariance.Length]);
+        for (var i = 0; i < multipliers.Length; i++)
+            multipliers[i] = At(layout.RowNode[i]);
+        for (var j = 0; j < step.Length; j++)
+            step[j] = At(layout.ColumnNode[j]) + At(layout.TwinNode[j]);
+        return (multipliers, step);
+
+        double At(int node) => node < 0 ? 0 : vector[node];
+    }
 
     private bool RefineIf(double cancellation)
     {

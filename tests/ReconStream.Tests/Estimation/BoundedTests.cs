@@ -1,9 +1,9 @@
 using System.Text.RegularExpressions;
 using MathNet.Numerics.LinearAlgebra;
+using ReconStream.Benchmarks;
 using ReconStream.Estimation;
 using ReconStream.Estimation.Bounded;
 using ReconStream.Modeling;
-using ReconStream.Simulation;
 
 namespace ReconStream.Tests.Estimation;
 

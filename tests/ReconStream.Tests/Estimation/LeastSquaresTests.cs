@@ -1,5 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
+using ReconStream.Benchmarks;
 using ReconStream.Estimation;
+using ReconStream.Estimation.GrossErrors;
 using ReconStream.Estimation.Solving;
 using ReconStream.Modeling;
 
@@ -75,7 +77,7 @@ public class LeastSquaresTests
     [Fact]
     public void A_plant_with_most_lines_stopped_stays_within_its_bounds() => ForSeeds(10, random =>
         {
-            var plant = new Simulation.GeneratedPlant(400, random.Next(), unmetered: 0.3);
+            var plant = new GeneratedPlant(400, random.Next(), unmetered: 0.3);
             var flowsheet = ModelFile.Parse(plant.ModelText() + "reconcile: { detect: none }", "generated");
 
             var result = flowsheet.Reconcile([.. flowsheet.Sensors.Select(sensor => sensor.Accuracy.SigmaAt(0) * random.Normal())]);
@@ -85,6 +87,51 @@ public class LeastSquaresTests
             double[] values = [.. result.Variables.Select(estimate => estimate.Value ?? double.NaN)];
             Assert.All(flowsheet.Equations, equation => Assert.False(Math.Abs(equation.Residual.Evaluate(values)) > 1e-8));
         });
+
+    /// <summary>The interior-point method shares no step with the shortcut that holds a few bounds.</summary>
+    [Fact]
+    public void Bounds_are_met_together_with_compensated_faults() => ForSeeds(60, random =>
+        {
+            var plant = new GeneratedPlant(60, random.Next(), unmetered: 0.25);
+            var limits = plant.Streams.Select(
+                (stream, s) => $"  S{s}.flow: {{ max: {stream.Flow * (random.Next(6) == 0 ? 1.001 : 3):R} }}\n"
+            );
+            var flowsheet = ModelFile.Parse($"{plant.ModelText()}variables:\n{string.Concat(limits)}", "generated");
+            var trials = new FaultTrials(flowsheet, [.. plant.Streams.Select(stream => stream.Flow)]);
+            var (system, readings) = (
+                new EquationSystem(flowsheet),
+                trials.Read([new(new(FaultKind.Bias, flowsheet.Sensors[random.Next(30)].Tag), 40, null)], random)
+            );
+            var observations = Observations.From(system, [readings]);
+            var problem = new Linearisation(system, observations, new double[system.Columns.Length], null);
+            var diagnosis = Diagnosis.Of(new FaultSpace(problem, leaks: true), Detection.Best, 0.05);
+
+            var point = Compensation.Solve(diagnosis).Point;
+
+            var interior = new Optimiser(system.With([.. diagnosis.Faults.Select(fault => fault.Direction)]), swaps: 0).Minimise(
+                observations,
+                new double[point.Length]
+            );
+            Assert.All(Enumerable.Range(0, point.Length).Where(j => !problem.Rank.IsUnobservable.ElementAtOrDefault(j)), j =>
+                Near(interior.Point[j], point[j], 1e-6, 1e-4)
+            );
+        });
+
+    [Fact]
+    public void A_plant_with_a_dense_core_has_the_sigmas_of_the_dense_formula()
+    {
+        var plant = new GeneratedPlant(600, seed: 3, unmetered: 0, crossLinks: 1);
+        var balances = CreateMatrix.Dense(plant.Units, plant.Streams.Count, (unit, s) =>
+            (plant.Streams[s].To == unit ? 1.0 : 0) - (plant.Streams[s].From == unit ? 1 : 0)
+        );
+        var variances = CreateMatrix.DenseOfDiagonalArray([.. plant.Streams.Select(stream => Math.Pow(stream.Sigma!.Value, 2))]);
+        var gain = balances * variances;
+        var expected = (variances - (gain.Transpose() * (gain * balances.Transpose()).Solve(gain))).Diagonal();
+
+        var result = ModelFile.Parse(plant.ModelText(), "generated").Reconcile([.. plant.Streams.Select(stream => stream.Flow)]);
+
+        Assert.All(expected.Zip(result.Variables), x => Near(Math.Sqrt(x.First), x.Second.Sigma, 1e-9));
+    }
 
     [Theory]
     [InlineData(1, 0.05, 3.841459)]

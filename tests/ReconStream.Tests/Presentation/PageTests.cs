@@ -1,5 +1,5 @@
 using PuppeteerSharp;
-using ReconStream.Simulation;
+using ReconStream.Benchmarks;
 using ReconStream.Tests.Servers;
 
 namespace ReconStream.Tests.Presentation;

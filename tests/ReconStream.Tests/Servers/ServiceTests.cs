@@ -2,6 +2,7 @@ using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
 using Confluent.Kafka;
+using ReconStream.Benchmarks;
 using ReconStream.Connectors.Kafka;
 using ReconStream.Simulation;
 

@@ -1,23 +1,25 @@
 using System.Text;
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Random;
+using ReconStream.Monitoring;
 
-namespace ReconStream.Simulation;
+namespace ReconStream.Benchmarks;
 
 /// <summary>A stream of a generated plant. A null end is the outside.</summary>
 /// <param name="Sigma">Its meter's; null if it has none.</param>
-public sealed record GeneratedStream(int? From, int? To, double Flow, double? Sigma);
+internal sealed record GeneratedStream(int? From, int? To, double Flow, double? Sigma);
 
 /// <summary>
 /// A random flow network with known flows, for tests and benchmarks: a main line of units with feeds, products, bypasses,
 /// recycles and a few long cross-links. Stream k is named Sk, its meter Fk, and unit k is Uk.
 /// </summary>
-public sealed class GeneratedPlant
+internal sealed class GeneratedPlant
 {
     private const int Reach = 6;
-    private const double CrossLinkShare = 0.02;
 
     /// <param name="unmetered">The share of streams without a meter.</param>
-    public GeneratedPlant(int streams, int seed, double unmetered = 0.1)
+    /// <param name="crossLinks">The share of side streams that join units anywhere in the plant, and not neighbours.</param>
+    public GeneratedPlant(int streams, int seed, double unmetered = 0.1, double crossLinks = 0.02)
     {
         var random = new MersenneTwister(seed, threadSafe: false);
         Units = Math.Max(streams * 2 / 5, 2);
@@ -36,7 +38,7 @@ public sealed class GeneratedPlant
         for (var left = streams - (Units + 1) - ((Units - 1) / 3); left > 0; left--)
         {
             var from = random.Next(Units);
-            var step = 1 + random.Next(random.NextDouble() < CrossLinkShare ? Units - 1 : Math.Min(Reach, Units - 1));
+            var step = 1 + random.Next(random.NextDouble() < crossLinks ? Units - 1 : Math.Min(Reach, Units - 1));
             var to = random.Next(2) == 0 ? from + step : from - step;
             Add(from, to >= 0 && to < Units ? to : (((2 * from) - to) % Units + Units) % Units, 5 + (25 * random.NextDouble()));
         }
@@ -73,6 +75,52 @@ public sealed class GeneratedPlant
     public int Units { get; }
 
     public IReadOnlyList<GeneratedStream> Streams { get; }
+
+    /// <summary>By stream, a component's fraction. Each unit favours some of its outflows, and its balance closes.</summary>
+    public double[] Fractions(Random random)
+    {
+        var (carried, favour) = (
+            new double[Streams.Count],
+            Streams.Select(stream => stream.Flow * (0.7 + (0.6 * random.NextDouble()))).ToArray()
+        );
+        var (into, outOf) = (
+            Enumerable.Range(0, Streams.Count).ToLookup(s => Streams[s].To),
+            Enumerable.Range(0, Streams.Count).ToLookup(s => Streams[s].From)
+        );
+        foreach (var feed in outOf[null])
+            carried[feed] = 0.1 * favour[feed];
+        for (var change = 1.0; change > 1e-12;)
+        {
+            change = 0;
+            for (var unit = 0; unit < Units; unit++)
+            {
+                var share = into[unit].Sum(s => carried[s]) / outOf[unit].Sum(s => favour[s]);
+                foreach (var s in outOf[unit])
+                    (change, carried[s]) = (Math.Max(change, Math.Abs(carried[s] - (share * favour[s]))), share * favour[s]);
+            }
+        }
+
+        return [.. carried.Zip(Streams, (amount, stream) => amount / stream.Flow)];
+    }
+
+    /// <summary>One noisy reading of every meter for each second from the start, in time order or tag by tag.</summary>
+    public IEnumerable<Reading> Readings(DateTime start, int seconds, bool byTag = false)
+    {
+        var (random, meters) = (
+            new Random(1),
+            Streams
+                .Index()
+                .Where(x => x.Item.Sigma is not null)
+                .Select(x => (Tag: $"F{x.Index}", x.Item.Flow, Sigma: x.Item.Sigma!.Value))
+                .ToArray()
+        );
+        var noise = Normal.Samples(random, 0, 1).Take(1 << 16).ToArray();
+        for (var k = 0L; k < (long)seconds * meters.Length; k++)
+        {
+            var ((tag, flow, sigma), second) = byTag ? (meters[k / seconds], k % seconds) : (meters[k % meters.Length], k / meters.Length);
+            yield return new Reading(tag, start.AddSeconds(second), Math.Round(flow + (sigma * noise[random.Next(noise.Length)]), 4));
+        }
+    }
 
     public string ModelText()
     {
