@@ -3,7 +3,6 @@ using MathNet.Numerics.Random;
 using MathNet.Numerics.Statistics;
 using ReconStream.Estimation;
 using ReconStream.Modeling;
-using ReconStream.Simulation;
 
 namespace ReconStream.Benchmarks;
 

@@ -18,6 +18,8 @@ internal sealed class LocalRun(Invocation invocation)
     /// <summary>With no Kafka to keep the results meanwhile, a destination that stays down ends the command.</summary>
     public const int InfluxAttempts = 4;
 
+    private const int RecordsAhead = 32;
+
     private static readonly TimeSpan WebhookPatience = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan TelemetryEvery = TimeSpan.FromSeconds(3);
 
@@ -59,7 +61,7 @@ internal sealed class LocalRun(Invocation invocation)
                 await webhook!.SendAsync(AlarmJson.CloudEvent(cycle.Flowsheet.Name, alarm), stop);
             solving.Restart();
         });
-        foreach (var entry in new Intake(flowsheets, invocation.Overrides).Journal(readings, batch))
+        await foreach (var entry in new Intake(flowsheets, invocation.Overrides).Journal(readings, batch).Ahead(RecordsAhead, stop))
         {
             stop.ThrowIfCancellationRequested();
             solving.Restart();

@@ -136,6 +136,7 @@ internal static class ServiceSpeed
             GroupId = NewName(),
             AutoOffsetReset = AutoOffsetReset.Earliest,
             FetchQueueBackoffMs = 10,
+            SessionTimeoutMs = 10_000,
         };
         using var consumer = new ConsumerBuilder<byte[], byte[]>(config).SetLogHandler((_, _) => { }).Build();
         consumer.Subscribe(topic);

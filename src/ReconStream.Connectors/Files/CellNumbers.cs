@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using csFastFloat;
 using ReconStream.Modeling;
 using ReconStream.Modeling.Input;
 
@@ -46,7 +47,11 @@ internal sealed partial class CellNumbers(Findings findings, DecimalMark? settle
                         && settled is null
                         && (point is not null || IsDoubtful(text, dot))
                     );
-        return isPlain && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+        return
+            isPlain
+            && text is [.., >= '0' and <= '9']
+            && FastDoubleParser.TryParseDouble(text, out var used, out var value)
+            && used == text.Length
             ? value
             : Spelt(text.ToString(), line, ref unit);
     }

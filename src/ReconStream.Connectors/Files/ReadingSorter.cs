@@ -7,7 +7,7 @@ namespace ReconStream.Connectors.Files;
 /// Puts any number of readings in time order within a fixed amount of memory, by sorting runs to a temporary file and merging them.
 /// Readings of the same time keep their order.
 /// </summary>
-public sealed class ReadingSorter(int readingsPerRun = 1 << 21) : IDisposable
+public sealed class ReadingSorter(int readingsPerRun = 1 << 20) : IDisposable
 {
     private const int ReadingsPerBlock = 4096;
 
@@ -44,6 +44,12 @@ public sealed class ReadingSorter(int readingsPerRun = 1 << 21) : IDisposable
     /// <summary>In time order, each with its tag's number.</summary>
     public IEnumerable<(int Tag, Reading Reading)> Numbered()
     {
+        if (spilt.Count > 0 && run.Count > 0)
+        {
+            Spill();
+            run.TrimExcess();
+        }
+
         Sort();
         List<Cursor> cursors = [.. spilt.Select(x => new Cursor(this, x.Start, x.Count)), new Cursor(run)];
         var queue = new PriorityQueue<Cursor, (long Ticks, int Run)>(

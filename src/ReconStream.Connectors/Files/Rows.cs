@@ -24,7 +24,7 @@ internal abstract class Rows : IDisposable
         get
         {
             var text = column >= 0 && column < Count ? Raw(column) : [];
-            if (text is [> '\'' and < '=', .., > ' ' and < '\u00A0'])
+            if (text is [] or ([> '\'' and < '\u00A0' and not '=', ..] and [.., > ' ' and < '\u00A0']))
                 return text;
 
             // A quote after a space, and the ways in which spreadsheets keep text from being taken for a number.

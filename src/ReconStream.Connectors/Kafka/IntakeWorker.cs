@@ -13,7 +13,8 @@ namespace ReconStream.Connectors.Kafka;
 /// </summary>
 internal sealed class IntakeWorker(ServiceContext context, string group, Intake intake, MessageDecoder decoder)
 {
-    private static readonly TimeSpan FlushEvery = TimeSpan.FromMilliseconds(100);
+    private const int FlushEveryMilliseconds = 100;
+
     private static readonly TimeSpan TellAllEvery = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan SummariseEvery = TimeSpan.FromMinutes(1);
 
@@ -21,7 +22,7 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
     private readonly PartitionPacer pacer = new();
 
     /// <summary>By partition that this process has and has heard from, the next offset to read.</summary>
-    private readonly SortedDictionary<int, long> positions = [];
+    private readonly Dictionary<int, long> positions = [];
     private readonly HashSet<int> moved = [];
     private readonly Stopwatch sinceToldAll = Stopwatch.StartNew();
     private bool isUntold;
@@ -30,7 +31,9 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
 
     public void Run(CancellationToken stop)
     {
-        using var outbox = new Outbox(context.Clients);
+        using (var first = new Outbox(context.Clients))
+            Send(first, intake.Flush(0, []));
+        using var outbox = new Outbox(context.Clients, isBulk: true);
         using var watch = new PartitionWatch(context, intake);
         using var consumer = context.Clients.Consumer(group, builder => builder
                 .SetPartitionsAssignedHandler(
@@ -56,8 +59,8 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
             consumer.Subscribe(context.Topics.Readings);
             for (var sinceSummary = Stopwatch.StartNew(); !stop.IsCancellationRequested;)
             {
-                var (batch, now) = (Stopwatch.StartNew(), DateTime.UtcNow);
-                while (batch.Elapsed < FlushEvery && consumer.Poll(context.Clients) is { } message)
+                var (due, now) = (Environment.TickCount64 + FlushEveryMilliseconds, DateTime.UtcNow);
+                while (Environment.TickCount64 < due && consumer.Poll(context.Clients) is { } message)
                     Accept(message, now, outbox, watch);
                 Flush(consumer, outbox, watch, isLast: false);
                 foreach (var (partition, isHeld) in pacer.Changes().Where(change => positions.ContainsKey(change.Partition)))
@@ -118,9 +121,7 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
         isUntold |= moved.Count > 0;
         var tellsAll = isUntold && (isLast || sinceToldAll.Elapsed > TellAllEvery);
         var watermarks = watch.Advance();
-        foreach (var entry in intake.Flush(watch.Partitions, [.. positions.Select(x => (x.Key, x.Value))], watermarks, tellsAll))
-            outbox.Send(context.Topics.Journal, entry.Flowsheet, JournalFormat.Write(entry.Record), context.Abandon);
-        outbox.Flush(context.Abandon);
+        Send(outbox, intake.Flush(watch.Partitions, [.. positions.Select(x => (x.Key, x.Value))], watermarks, tellsAll));
         foreach (var partition in moved)
             consumer.Done(new TopicPartitionOffset(context.Topics.Readings, partition, positions[partition]));
         moved.Clear();
@@ -132,6 +133,13 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
 
         context.Telemetry.CountReadings(counts.Readings);
         context.Telemetry.Unknown.IncTo(intake.UnknownReadings);
+    }
+
+    private void Send(Outbox outbox, IEnumerable<JournalEntry> entries)
+    {
+        foreach (var entry in entries)
+            outbox.Send(context.Topics.Journal, entry.Flowsheet, JournalFormat.Write(entry.Record), context.Abandon);
+        outbox.Flush(context.Abandon);
     }
 
     private Stopwatch Summarise()

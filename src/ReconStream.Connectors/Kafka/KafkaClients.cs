@@ -15,13 +15,14 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
     /// <summary>A broker before 0.10 has no idempotent producer and no topic administration.</summary>
     internal bool IsLegacy => properties.GetValueOrDefault("api.version.request") == "false";
 
-    internal IProducer<byte[]?, byte[]> Producer() =>
+    /// <param name="isBulk">Whether speed matters more than size. Results and models need gzip to fit a message, and readings do not.</param>
+    internal IProducer<byte[]?, byte[]> Producer(bool isBulk = false) =>
         Build(
             new Dictionary<string, string>
             {
                 ["acks"] = "all",
                 ["enable.idempotence"] = IsLegacy ? "false" : "true",
-                ["compression.type"] = "gzip",
+                ["compression.type"] = isBulk ? "snappy" : "gzip",
                 ["compression.level"] = "1",
 
                 // An outage holds a message back for as long as it lasts.
@@ -58,6 +59,7 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
                 ["queued.max.messages.kbytes"] = "16384",
                 ["fetch.wait.max.ms"] = "100",
                 ["fetch.queue.backoff.ms"] = "20",
+                ["dotnet.consumer.consume.result.fields"] = "topic",
 
                 // Waiting for a slow solver or for InfluxDB is not a failure.
                 ["max.poll.interval.ms"] = "86400000",

@@ -4,9 +4,9 @@ using Confluent.Kafka;
 namespace ReconStream.Connectors.Kafka;
 
 /// <summary>Sends messages without waiting for each, and says when all are safely with the broker.</summary>
-internal sealed class Outbox(KafkaClients clients) : IDisposable
+internal sealed class Outbox(KafkaClients clients, bool isBulk = false) : IDisposable
 {
-    private readonly IProducer<byte[]?, byte[]> producer = clients.Producer();
+    private readonly IProducer<byte[]?, byte[]> producer = clients.Producer(isBulk);
     private volatile string? failure;
     private bool isEmpty = true;
 

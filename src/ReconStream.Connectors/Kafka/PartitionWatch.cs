@@ -21,15 +21,17 @@ internal sealed class PartitionWatch(ServiceContext context, Intake intake) : ID
     /// <summary>Settling starts again while readings from behind keep coming, but not for ever.</summary>
     private static readonly TimeSpan LongestSettle = TimeSpan.FromSeconds(30);
 
+    private static readonly TimeSpan NoteEvery = TimeSpan.FromMilliseconds(100);
+
     // Its own connection, since a broker answers each in order and a fetch waits for data.
     private readonly IConsumer<byte[]?, byte[]?> asker = context.Clients.Consumer(context.Topics.ReaderGroup);
     private readonly CancellationTokenSource disposed = CancellationTokenSource.CreateLinkedTokenSource(context.Abandon);
-    private readonly Stopwatch sinceNoted = new();
+    private readonly Queue<Note> settling = [];
     private readonly Stopwatch sinceStraggler = new();
     private readonly DateTime[] claimed = intake.Frontier();
     private List<(int Source, long Next)> inherited = [];
-    private (DateTime[] Frontier, DateTime Now, List<(int, long)> Inherited)? noted;
-    private Task<long[]>? asking;
+    private Note? latest;
+    private (Note Note, Task<long[]> Ends)? asking;
     private long stragglers;
 
     /// <summary>How many partitions the topic has.</summary>
@@ -47,50 +49,53 @@ internal sealed class PartitionWatch(ServiceContext context, Intake intake) : ID
             sinceStraggler.Restart();
         }
 
-        var watermarks =
-            noted is var (frontier, now, taken) && IsAnswered(frontier)
-                ? Watermarks(frontier, now, taken, asking!.GetAwaiter().GetResult())
-                : null;
-        if (noted is null && intake.Frontier() is var reached && (inherited.Count > 0 || reached.Zip(claimed).Any(x => x.First > x.Second)))
+        var watermarks = asking is var (asked, answer) && answer.IsCompleted ? Watermarks(asked, answer.GetAwaiter().GetResult()) : null;
+        var (reached, known) = (intake.Frontier(), settling.Count > 0 || asking is not null ? latest!.Frontier : claimed);
+        if (!(latest?.Age < NoteEvery) && (inherited.Count > 0 || reached.Zip(known).Any(x => x.First > x.Second)))
         {
-            (noted, inherited) = ((reached, DateTime.UtcNow, inherited), []);
-            sinceNoted.Restart();
+            settling.Enqueue(latest = new Note(reached, DateTime.UtcNow, inherited));
+            inherited = [];
         }
 
+        var ripe = default(Note);
+        while (asking is null && settling.TryPeek(out var note) && IsSettled(note))
+            ripe = settling.Dequeue() with { Inherited = [.. ripe?.Inherited ?? [], .. note.Inherited] };
+        if (ripe is not null)
+            asking = (ripe, Task.Run(() => context.Clients.Insist(wait => asker.Ends(context.Topics.Readings, wait), disposed.Token)));
         return watermarks;
     }
 
     public void Dispose()
     {
         disposed.Cancel();
-        (asking as Task)?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        (asking?.Ends as Task)?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         disposed.Dispose();
         asker.Dispose();
     }
 
-    private bool IsAnswered(DateTime[] frontier)
+    private bool IsSettled(Note note)
     {
-        var settle = frontier.Zip(claimed).Any(x => x.Second != default && x.First - x.Second > Leap) ? SettleAfterLeap : Settle;
-        if (
-            sinceNoted.Elapsed > LongestSettle
-            || (sinceNoted.Elapsed > settle && !(sinceStraggler.IsRunning && sinceStraggler.Elapsed < settle))
-        )
-        {
-            asking ??= Task.Run(() => context.Clients.Insist(wait => asker.Ends(context.Topics.Readings, wait), disposed.Token));
-        }
-
-        return asking?.IsCompleted == true;
+        var settle = note.Frontier.Zip(claimed).Any(x => x.Second != default && x.First - x.Second > Leap) ? SettleAfterLeap : Settle;
+        return note.Age > LongestSettle || (note.Age > settle && !(sinceStraggler.IsRunning && sinceStraggler.Elapsed < settle));
     }
 
-    private Func<int, Watermark?> Watermarks(DateTime[] frontier, DateTime now, List<(int, long)> taken, long[] ends)
+    private Func<int, Watermark?> Watermarks(Note note, long[] ends)
     {
+        var (frontier, now, taken) = note;
         Watermark?[] watermarks =
         [
             .. frontier.Zip(claimed, (time, before) => time > before || taken.Count > 0 ? new Watermark(time, ends, now, taken) : null),
         ];
         for (var k = 0; k < claimed.Length; k++)
             claimed[k] = frontier[k] < now ? frontier[k] : now;
-        (noted, asking, Partitions) = (null, null, Math.Max(Partitions, ends.Length));
+        (asking, Partitions) = (null, Math.Max(Partitions, ends.Length));
         return k => watermarks[k];
+    }
+
+    private sealed record Note(DateTime[] Frontier, DateTime Now, List<(int Source, long Next)> Inherited)
+    {
+        private readonly long made = Stopwatch.GetTimestamp();
+
+        public TimeSpan Age => Stopwatch.GetElapsedTime(made);
     }
 }

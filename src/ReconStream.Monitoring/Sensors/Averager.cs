@@ -19,6 +19,8 @@ internal abstract class Averager(SensorDesign design)
 
     protected SensorDesign Design => design;
 
+    private TimeSpan Kept => design.Length * 1.25;
+
     /// <summary>Those of the window, of a quarter of a window before it, and the last one before those.</summary>
     protected List<Sample> Samples { get; } = [];
 
@@ -33,7 +35,17 @@ internal abstract class Averager(SensorDesign design)
     /// <summary>Summarises (from, to], which is the window or, after a set-point change, the end of it. There must be a sample.</summary>
     public abstract SensorSummary Summarise(DateTime from, DateTime to);
 
-    public void Forget(DateTime to) => Samples.RemoveRange(0, Math.Max(Samples.After(to - (design.Length * 1.25)) - 1, 0));
+    public void Forget(DateTime to) => Samples.RemoveRange(0, Math.Max(Samples.After(to - Kept) - 1, 0));
+
+    /// <summary>Windows are most of a large plant's memory. So one grows straight to the size that its pace will need, and then only by a little.</summary>
+    public void MakeRoom()
+    {
+        const int Enough = 16;
+        if (Samples.Count < Samples.Capacity || Samples.Count < Enough)
+            return;
+        var factor = 1.08 * Kept / (Samples[^1].Time - Samples[0].Time) * (Samples.Count - 1) / Samples.Count;
+        Samples.Capacity = 4 + (int)(Samples.Count * (factor > 1.1 ? Math.Min(factor, 64) : 1.1));
+    }
 
     public virtual void Exchange(Archive archive) => archive.KeepSamples(Samples);
 

@@ -32,12 +32,15 @@ internal sealed class NoiseEstimator
             return;
         Evidence = (int)Math.Min(count, Memory);
         nextUpdate = count + Math.Max(Evidence / 4, 1);
-        Span<double> sorted = stackalloc double[Evidence];
-        differences.AsSpan(0, Evidence).CopyTo(sorted);
-        sorted.Sort();
-        var (limit, sum, kept) = (Trim * sorted[Evidence / 2] / MedianOfHalfNormal, 0.0, 0);
-        for (; kept < sorted.Length && sorted[kept] <= limit; kept++)
-            sum += sorted[kept] * sorted[kept];
+        Span<double> sizes = stackalloc double[Evidence];
+        differences.AsSpan(0, Evidence).CopyTo(sizes);
+        var (limit, sum, kept) = (Trim * Select(sizes, Evidence / 2) / MedianOfHalfNormal, 0.0, 0);
+        foreach (var size in sizes)
+        {
+            if (size <= limit)
+                (sum, kept) = (sum + (size * size), kept + 1);
+        }
+
         Sigma = Math.Sqrt(sum / kept / 2);
     }
 
@@ -48,4 +51,33 @@ internal sealed class NoiseEstimator
     }
 
     public void Clear() => (count, nextUpdate, Sigma, Evidence) = (0, FewestDifferences, null, 0);
+
+    /// <summary>The value that sorting would put at a place (Hoare 1961). It has no branch on the data, since this is the pipeline's hottest loop.</summary>
+    internal static double Select(Span<double> values, int place)
+    {
+        while (true)
+        {
+            var (pivot, below, equal) = (values[values.Length / 2], 0, 0);
+            for (var k = 0; k < values.Length; k++)
+            {
+                var value = values[k];
+                (values[k], values[below]) = (values[below], value);
+                (below, equal) = (below + (value < pivot ? 1 : 0), equal + (value == pivot ? 1 : 0));
+            }
+
+            if (place >= below && place < below + equal)
+                return pivot;
+            if (place < below)
+            {
+                values = values[..below];
+                continue;
+            }
+
+            var above = 0;
+            foreach (var value in values[below..])
+                (values[above], above) = (value, above + (value > pivot ? 1 : 0));
+            place -= below + equal;
+            values = values[..above];
+        }
+    }
 }

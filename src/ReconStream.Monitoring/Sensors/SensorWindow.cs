@@ -13,7 +13,11 @@ public sealed class SensorWindow(SensorDesign design)
     public SensorDesign Design => design;
 
     /// <param name="sample">Later than every sample before it.</param>
-    public void Add(Sample sample) => averager.Add(health.Admit(sample, averager.Noise) ? sample : sample with { Value = double.NaN });
+    public void Add(Sample sample)
+    {
+        averager.MakeRoom();
+        averager.Add(health.Admit(sample, averager.Noise) ? sample : sample with { Value = double.NaN });
+    }
 
     public void Exchange(Archive archive)
     {

@@ -40,16 +40,25 @@ public sealed class Intake
     public IEnumerable<JournalEntry> Journal(IEnumerable<Reading> readings, int batch = 4096)
     {
         var offset = 0L;
-        foreach (var chunk in readings.Chunk(batch))
+        IReadOnlyList<JournalEntry> Gathered() =>
+            Flush(1, [(0, offset)], k => new Watermark(routes[k].Frontier, [offset], DateTime.MaxValue, []));
+        foreach (var reading in readings)
         {
-            foreach (var reading in chunk)
-                Accept(0, offset++, reading);
-            foreach (var entry in Flush(1, [(0, offset)], k => new Watermark(routes[k].Frontier, [offset], DateTime.MaxValue, [])))
+            Accept(0, offset++, reading);
+            if (offset % batch != 0)
+                continue;
+            foreach (var entry in Gathered())
                 yield return entry;
         }
 
-        foreach (var entry in ready.Concat(routes.Select(route => new JournalEntry(route.Flowsheet, new EndRecord()))))
+        foreach (
+            var entry in (offset % batch == 0 ? ready : Gathered()).Concat(
+                routes.Select(route => new JournalEntry(route.Flowsheet, new EndRecord()))
+            )
+        )
+        {
             yield return entry;
+        }
     }
 
     public void Accept(int source, long offset, Reading reading)

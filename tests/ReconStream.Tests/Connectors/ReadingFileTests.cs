@@ -97,6 +97,17 @@ public class ReadingFileTests
         Assert.Equal(expected, Read("tag,value\nA,\"1,234\"", Dialect() with { Mark = mark }).Readings[0].Value);
 
     [Fact]
+    public void Numbers_keep_every_digit() => ForSeeds(5, random =>
+        {
+            var values = Enumerable.Range(0, 2000).Select(_ => random.Normal() * Math.Pow(10, random.Next(-30, 18))).ToList();
+            Assert.Equal(
+                values,
+                Read($"time,A\n{string.Join('\n', values.Select((value, k) => $"{1767600000 + k},{value:R}"))}")
+                    .Readings.Select(x => x.Value)
+            );
+        });
+
+    [Fact]
     public void A_workbook_is_read_from_every_sheet_that_holds_readings_and_an_error_cell_is_a_bad_reading()
     {
         using var book = new XLWorkbook();

@@ -20,6 +20,15 @@ public class SensorWindowTests
     }
 
     [Fact]
+    public void Selection_finds_what_sorting_would() => ForSeeds(300, random =>
+        {
+            var (kinds, count) = (random.Next(1, 200), random.Next(1, 130));
+            double[] values = [.. Enumerable.Range(0, count).Select(_ => (double)random.Next(kinds))];
+            var place = random.Next(count);
+            Assert.Equal(values.Order().ElementAt(place), NoiseEstimator.Select(values, place));
+        });
+
+    [Fact]
     public void A_step_is_held_for_two_samples_and_then_followed()
     {
         var held = Feed("sigma: 1", [.. Zigzag(40), 150, 150]);
