@@ -1,8 +1,12 @@
 using CsCheck;
+using ReconStream.Connectors;
 using ReconStream.Connectors.Influx;
+using ReconStream.Connectors.Kafka;
+using ReconStream.Estimation;
 using ReconStream.Modeling;
 using ReconStream.Monitoring;
 using ReconStream.Monitoring.Alarms;
+using ReconStream.Pipeline;
 using ReconStream.Pipeline.Journal;
 
 namespace ReconStream.Tests.Pipeline;
@@ -47,6 +51,30 @@ public class StoredFormatTests
         );
         var results = await PipelineTests.RunAsync(records.Select(record => new JournalEntry("plant", record)));
         Assert.Equal([11, 12], results.Select(result => Math.Round(result.Reconciliation.Variables[0].Value!.Value, 9)));
+    }
+
+    /// <summary>The fixture is one message of the checkpoints topic. In it, FI-203 of the methanol plant has read 20% high for a while.</summary>
+    [Theory]
+    [InlineData("methanol", "08:59:00", "e0a847973f803c7c77d6")]
+    [InlineData("exchangers", "09:00:00", null)]
+    [InlineData("tank-farm", "13:00:00", null)]
+    [InlineData("cstr", "08:00:50", null)]
+    public async Task A_version_1_checkpoint_carries_on_with_its_alarms(string name, string nextCycle, string? alarm)
+    {
+        var message = File.ReadAllBytes(Workspace.InRepository("tests/fixtures/checkpoint-v1.bin"));
+        var (checkpoint, closed) = Assert.Single(CheckpointStore.Join([message], journal: 2, new Log(TextWriter.Null)));
+        Assert.Equal((7, Morning.AddHours(5)), (checkpoint.Start, closed));
+        List<CycleResult> results = [];
+        await using var engine = PipelineTests.Collecting(results);
+
+        var restored = engine.Restore(name, checkpoint.Flowsheets.Single(flowsheet => flowsheet.Name == name).State);
+        var reading = new Reading(restored.Flowsheet!.Sensors[0].Tag, Morning.Date + TimeSpan.Parse(nextCycle), double.NaN);
+        await engine.ApplyAsync(new(name, new ReadingsRecord(1, [0], [reading with { Time = reading.Time.AddTicks(1) }])));
+        await engine.ApplyAsync(new(name, new EndRecord()));
+
+        Assert.Equal((reading.Time, Status.Ok), (results[0].Time, results[0].Reconciliation.Status));
+        Assert.Equal(alarm, results[0].Standing.SingleOrDefault()?.Id);
+        Assert.Empty(results[0].Alarms!);
     }
 
     [Fact]
