@@ -31,6 +31,9 @@ internal sealed class FaultSearch(Structure structure, Observations observations
 
     private readonly EquationSystem system = structure.System;
 
+    /// <summary>Least squares with no fault, which a robust fit can start from.</summary>
+    private Outcome? faultless;
+
     /// <summary>Takes a least-squares solution of the system with its faults on to a robust one.</summary>
     public Func<EquationSystem, double[], Outcome>? Refine { get; init; }
 
@@ -47,6 +50,7 @@ internal sealed class FaultSearch(Structure structure, Observations observations
     /// </summary>
     public Answer? InOneSet(Outcome raw, double[] start)
     {
+        faultless = raw;
         var read = new Iterate(system, observations, StartPoint.FromReadings(system, observations, raw.IsOk ? raw.Point : start));
         var first = (read.IsDefined ? Settle(read.Point) : null) ?? (raw.IsOk ? Settle(raw.Point) : null);
         var (faults, dof) = (first?.Diagnoses[0].Faults.Count, first?.Views.Problems[0].Rank.DegreesOfFreedom);
@@ -95,10 +99,13 @@ internal sealed class FaultSearch(Structure structure, Observations observations
                 .. diagnoses.SelectMany((diagnosis, set) => diagnosis.Faults.Select(fault => system.InSet(set, fault.Direction))),
             ]);
             var sizes = diagnoses.SelectMany(diagnosis => diagnosis.Sizes);
-            var fit = (faulty == system ? structure.Search : new Search(faulty)).Solve(
-                observations,
-                [.. views.Point.Take(system.Columns.Length), .. sizes]
-            );
+            var fit =
+                faulty == system && Refine is not null && faultless is { IsOk: true }
+                    ? faultless
+                    : (faulty == system ? structure.Search : new Search(faulty)).Solve(
+                        observations,
+                        [.. views.Point.Take(system.Columns.Length), .. sizes]
+                    );
             var outcome = fit.IsOk && Refine is not null ? Refine(faulty, fit.Point) : fit;
             if (!outcome.IsOk)
             {

@@ -81,14 +81,14 @@ public sealed partial class ModelDraft
             string?[] fields =
             [
                 $"measures: {Text(variable)}",
-                $"sigma: 2%, floor: {Math.Max(0.002 * tally.Samples.Max(sample => Math.Abs(sample.Value)), 1e-6):G2}",
+                $"sigma: 2%, floor: {Rough(Math.Max(0.002 * tally.Samples.Max(sample => Math.Abs(sample.Value)), 1e-6))}",
                 units.GetValueOrDefault(tag) is { } unit ? $"unit: {Text(unit)}" : null,
                 tally.IsCompressed ? "sampling: exception" : null,
                 (tally.IsCompressed ? tally.LongestGap : tally.Period) is > 600 and var gap
                     ? $"stale_after: {Span(Round(1.5 * gap))}"
                     : null,
             ];
-            var seen = tally.Period > 0 ? $"every {Span(Round(tally.Period))} or so, with noise of {tally.Noise:G2}" : "one reading";
+            var seen = tally.Period > 0 ? $"every {Span(Round(tally.Period))} or so, with noise of {Rough(tally.Noise)}" : "one reading";
             output.WriteLine($"  {Text(tag)}: {{ {string.Join(", ", fields.OfType<string>())} }}  # {seen}");
         }
 
@@ -99,6 +99,8 @@ public sealed partial class ModelDraft
 
     private static string Text(string text) =>
         PlainText().IsMatch(text) && text is not "null" ? text : JsonSerializer.Serialize(text, Readable);
+
+    private static string Rough(double value) => Literals.Format(double.Parse($"{value:G2}"));
 
     private static int Round(double seconds) => RoundSeconds.FirstOrDefault(round => round >= 0.95 * seconds, RoundSeconds[^1]);
 

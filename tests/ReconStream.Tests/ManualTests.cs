@@ -1,4 +1,9 @@
+using System.Text;
 using System.Text.RegularExpressions;
+using ReconStream.Connectors.Historians;
+using ReconStream.Connectors.Messages.Decoding;
+using ReconStream.Connectors.Webhooks;
+using ReconStream.Monitoring;
 
 namespace ReconStream.Tests;
 
@@ -6,36 +11,68 @@ namespace ReconStream.Tests;
 public class ManualTests
 {
     public static TheoryData<string> Examples =>
-        [.. Directory.GetFiles(Workspace.InRepository("examples")).Select(path => Path.GetFileName(path))];
+        [.. Directory.GetFiles(Workspace.InRepository("examples"), "*.yaml").Select(path => Path.GetFileName(path))];
 
-    [Fact]
-    public async Task The_model_on_the_model_page_is_valid()
+    public static TheoryData<string> Pages => [.. Manual.Pages];
+
+    public static TheoryData<string> PagesWithCommands =>
+        [.. Manual.Pages.Where(page => Regex.IsMatch(Manual.Text(page), "^reconstream (?!.*--kafka)", RegexOptions.Multiline))];
+
+    [Theory]
+    [MemberData(nameof(PagesWithCommands))]
+    public async Task The_commands_that_need_no_server_run_and_print_what_is_shown(string page)
     {
         using var workspace = new Workspace();
-        var printed = await workspace.RunAsync("check", workspace.Write("model.yaml", Blocks("docs/model.md", "yaml").Single()));
-        Assert.Equal((0, ""), (printed.Status, printed.Error));
+        var all = "";
+        foreach (var (words, file) in Manual.Commands(page, workspace).Where(command => !command.Words.Contains("--kafka")))
+        {
+            var printed = await workspace.RunAsync(words);
+            Assert.True(printed is { Status: 0, Output.Length: > 0 } && !printed.Error.Contains("warning"), printed.Error);
+            all += printed.Output;
+            if (file is not null)
+                workspace.Write(file, printed.Output);
+        }
+
+        Assert.All(Manual.Blocks(page, "text"), shown => Assert.Contains(shown, all));
     }
 
     [Theory]
-    [InlineData("README.md")]
-    [InlineData("docs/parameters.md")]
-    public async Task The_commands_that_need_no_server_run(string page)
-    {
-        using var workspace = new Workspace();
-        var lines = Blocks(page, "sh").SelectMany(block => block.Split('\n'));
-        var commands = lines.Where(line => line.StartsWith("reconstream ", StringComparison.Ordinal) && !line.Contains("--kafka")).ToList();
-        Assert.NotEmpty(commands);
-        foreach (var parts in commands.Select(line => line.Split('#', '|')[0].Split('>', StringSplitOptions.TrimEntries)))
+    [MemberData(nameof(Pages))]
+    public void Every_link_leads_somewhere(string page) =>
+        Assert.All(Regex.Matches(Manual.Text(page), @"\]\((?!https?:)([^)#]*)#?([^)]*)\)"), link =>
         {
-            string Locate(string word) =>
-                word.EndsWith(".csv", StringComparison.Ordinal) ? workspace.PathOf(word)
-                : word.Contains('/') ? Workspace.InRepository(word)
-                : word;
-            var printed = await workspace.RunAsync([.. parts[0].Split(' ').Skip(1).Select(Locate)]);
-            Assert.True(printed is { Status: 0, Output.Length: > 0 }, printed.Error);
-            if (parts is [_, var file])
-                workspace.Write(file, printed.Output);
-        }
+            var (path, anchor) = (
+                link.Groups[1].Length == 0 ? page : Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value),
+                link.Groups[2].Value
+            );
+            Assert.True(Path.Exists(Workspace.InRepository(path)), link.Value);
+            if (anchor.Length > 0)
+            {
+                Assert.Contains(
+                    anchor,
+                    Regex
+                        .Matches(Manual.Text(path), "^#+ (.*)", RegexOptions.Multiline)
+                        .Select(heading => Regex.Replace(heading.Groups[1].Value.ToLowerInvariant(), @"[^\w -]", "").Replace(' ', '-'))
+                );
+            }
+        });
+
+    [Fact]
+    public void The_messages_and_the_template_are_accepted()
+    {
+        var roles = Regex
+            .Matches(Manual.Blocks("docs/readings.md", "yaml").Single(), @"  (\w+): (.*)")
+            .Select(x => (x.Groups[1].Value, x.Groups[2].Value));
+        var (decoder, readings) = (
+            new MessageDecoder(new Dialect(new Times(null), Quality.Plain, null), new FieldMapping(roles, "page", 0)),
+            new List<Reading>()
+        );
+        Assert.All(Manual.Blocks("docs/readings.md", "json"), message =>
+        {
+            Assert.Null(decoder.Read(null, Encoding.UTF8.GetBytes(message), Morning, readings));
+            Assert.Equal([new("FI-101", Morning, 101.2)], readings);
+        });
+        Assert.Equal("application/json", new BodyTemplate(Manual.Blocks("docs/alarms.md", "json").Single(), "order.json").MediaType);
     }
 
     [Theory]
@@ -53,9 +90,4 @@ public class ManualTests
         Assert.All(results, result => Assert.Equal("ok", result["status"].Text()));
         Assert.Empty(results.SelectMany(result => result["alarms"].Items()));
     }
-
-    private static IEnumerable<string> Blocks(string page, string language) =>
-        Regex
-            .Matches(File.ReadAllText(Workspace.InRepository(page)), $"```{language}\n(.*?)```", RegexOptions.Singleline)
-            .Select(match => match.Groups[1].Value);
 }

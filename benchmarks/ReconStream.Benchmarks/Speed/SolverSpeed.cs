@@ -12,7 +12,7 @@ namespace ReconStream.Benchmarks.Speed;
 /// <summary>The median time of one reconciliation in a warm process: values, sigmas, the search for gross errors, and the result as JSON.</summary>
 internal static class SolverSpeed
 {
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(6);
 
     public static void Linear(TextWriter output, int trials)
     {
@@ -22,12 +22,17 @@ internal static class SolverSpeed
             ["Streams", "SciPy", "ReconStream", "Times as fast", "Largest difference, in sigmas"],
             ((int[])[1000, 10_000]).Select(streams => AgainstSciPy(streams, trials))
         );
-        Markdown.Table(
-            output,
-            "A tenth of the streams unmetered:",
-            ["Streams", "No fault", "Times the row above", "Allocated", "Peak of `reconcile`", "10 faults"],
-            Growth(trials)
-        );
+        foreach (
+            var (title, crossLinks) in new[] { ("A tenth of the streams unmetered:", 0.02), ("The same with no long cross-links:", 0) }
+        )
+        {
+            Markdown.Table(
+                output,
+                title,
+                ["Streams", "No fault", "Times the row above", "Allocated", "Peak of `reconcile`", "10 faults"],
+                Growth(crossLinks, trials)
+            );
+        }
     }
 
     public static void Components(TextWriter output, int trials)
@@ -115,13 +120,13 @@ internal static class SolverSpeed
         return [$"{streams:N0}", $"{baseline:0} ms", $"{time:0.0} ms", $"{baseline / time:0}", $"{difference:0e0}"];
     }
 
-    private static IEnumerable<string[]> Growth(int trials)
+    private static IEnumerable<string[]> Growth(double crossLinks, int trials)
     {
         var before = default(double?);
         foreach (var streams in (int[])[1000, 10_000, 100_000])
         {
             using var bench = new Bench();
-            var generated = new GeneratedPlant(streams, seed: 1);
+            var generated = new GeneratedPlant(streams, seed: 1, crossLinks: crossLinks);
             var (plant, snapshot) = (
                 PlantStudy.Plant(generated),
                 generated.Readings(Streaming.Start, 1).Select(x => $"{x.Tag},{x.Value}").Prepend("tag,value")

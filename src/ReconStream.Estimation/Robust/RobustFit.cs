@@ -36,7 +36,7 @@ internal sealed class RobustFit(EquationSystem system, Observations declared, IR
 
     public Outcome From(double[] start, int iterations = MostIterations)
     {
-        var outcome = optimiser.Minimise(declared, start, tolerance: 1e-6, iterations, Reweigh);
+        var outcome = optimiser.Minimise(declared, start, tolerance: 1e-4, iterations, Reweigh);
 
         // Reweighting can creep along a flat valley. The weights reached by then still give a point that satisfies the model.
         return outcome.Status == Status.NotConverged ? optimiser.Minimise(Reweigh(Shortfall(outcome.Point)), outcome.Point) : outcome;

@@ -7,11 +7,13 @@ internal sealed class Iterate
 {
     private readonly Observations observations;
     private readonly double[] values;
+    private readonly bool inherits;
     private Scales? scales;
 
-    public Iterate(EquationSystem system, Observations observations, double[] point)
+    /// <param name="scales">Those of a point so near that they need not be found again.</param>
+    public Iterate(EquationSystem system, Observations observations, double[] point, Scales? scales = null)
     {
-        (this.observations, Point) = (observations, point);
+        (this.observations, Point, this.scales, inherits) = (observations, point, scales, scales is not null);
         (values, Jacobian) = system.Evaluate(point);
         Shortfall = observations.Shortfall(values);
         for (var row = 0; row < values.Length; row++)
@@ -32,6 +34,7 @@ internal sealed class Iterate
     {
         (this.observations, Point, values, Jacobian) = (observations, same.Point, same.values, same.Jacobian);
         (Shortfall, UndefinedRows) = (observations.Shortfall(values), same.UndefinedRows);
+        scales = same.inherits ? same.scales : null;
     }
 
     public double[] Point { get; }

@@ -182,8 +182,13 @@ internal sealed class Optimiser(EquationSystem system, int swaps = BoundedStep.U
         return (at, 0);
     }
 
-    private Iterate Move(Observations observations, Iterate from, double[] step, double length, Scales? scales = null) =>
-        new(system, observations, Tidy(from.Point.Map((x, j) => x + (length * step[j])), scales ?? from.Scales));
+    private Iterate Move(Observations observations, Iterate from, double[] step, double length, Scales? scales = null)
+    {
+        var (point, isNear) = (Tidy(from.Point.Map((x, j) => x + (length * step[j])), scales ??= from.Scales), true);
+        for (var j = 0; isNear && j < point.Length; j++)
+            isNear = Math.Abs(point[j] - from.Point[j]) <= Math.Min(0.01 * Math.Abs(point[j]), 0.1 * scales.Column[j]);
+        return new Iterate(system, observations, point, isNear ? scales : null);
+    }
 
     /// <summary>Puts a value that misses a bound or zero by rounding exactly there, so that what it multiplies really vanishes.</summary>
     private double[] Tidy(double[] point, Scales scales)
