@@ -104,10 +104,11 @@ public sealed class FaultTests(RealServers servers)
             .Order()
             .ToList();
         IEnumerable<string?> Delivered() => receiver.Accepted.Select(request => request.Headers["Idempotency-Key"]).Distinct().Order();
+        await processes[2].UntilAsync(() => site.Consume("results").DistinctBy(x => x.Message.Value).Count() >= expected.Count);
+        await processes[2].UntilAsync(() => Delivered().Count() >= alarms.Count);
         await processes[2]
             .UntilAsync(async () =>
                 (await servers.QueryAsync($"SELECT status FROM cycle WHERE flowsheet =~ /^{site.Name}/")).Count == expected.Count
-                && Delivered().Count() >= alarms.Count
             );
         Assert.All(await Task.WhenAll(processes[1..].Select(process => process.TerminateAsync())), status => Assert.Equal(0, status));
 

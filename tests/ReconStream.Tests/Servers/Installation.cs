@@ -114,6 +114,12 @@ internal sealed class Installation : IDisposable
     public void Dispose()
     {
         processes.ForEach(process => process.Dispose());
+        if (TestContext.Current.TestOutputHelper is { } output)
+        {
+            foreach (var (k, process) in processes.Index().TakeLast(4))
+                output.WriteLine(string.Join("\n  ", process.Errors.TakeLast(30).Prepend($"Process {k} printed {process.Output.Count} results.")));
+        }
+
         Workspace.Dispose();
     }
 
