@@ -14,7 +14,10 @@ internal static class ConsumerExtensions
     {
         try
         {
-            return consumer.Consume(TimeSpan.FromMilliseconds(milliseconds));
+            var message = consumer.Consume(TimeSpan.FromMilliseconds(milliseconds));
+            if (message is null)
+                clients.Reminder.Idle(consumer);
+            return message;
         }
         catch (ConsumeException e) when (!e.Error.IsFatal)
         {
@@ -50,35 +53,9 @@ internal static class ConsumerExtensions
         return found.Error.IsError ? throw new KafkaException(found.Error) : found.Partitions.Count;
     }
 
-    /// <summary>By partition, the offset after the last message.</summary>
-    public static long[] Ends(this IConsumer<byte[]?, byte[]?> consumer, string topic, TimeSpan timeout) =>
-        [
-            .. Enumerable
-                .Range(0, consumer.Partitions(topic, timeout))
-                .Select(p => consumer.QueryWatermarkOffsets(new TopicPartition(topic, p), timeout).High.Value),
-        ];
-
     public static string Key(this ConsumeResult<byte[]?, byte[]?> message) => Encoding.UTF8.GetString(message.Message.Key ?? []);
 
     /// <summary>Where a message is, for a person.</summary>
     public static string Place(this ConsumeResult<byte[]?, byte[]?> message) =>
         $"offset {message.Offset.Value} of partition {message.Partition.Value} of '{message.Topic}'";
-
-    /// <summary>Asks the broker until it answers.</summary>
-    public static T Insist<T>(this KafkaClients clients, Func<TimeSpan, T> ask, CancellationToken stop)
-    {
-        while (true)
-        {
-            try
-            {
-                return ask(TimeSpan.FromSeconds(3));
-            }
-            catch (KafkaException e)
-            {
-                clients.Report(e.Error);
-                stop.WaitHandle.WaitOne(250);
-                stop.ThrowIfCancellationRequested();
-            }
-        }
-    }
 }

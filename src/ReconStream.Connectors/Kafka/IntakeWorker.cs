@@ -37,13 +37,11 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
         using var watch = new PartitionWatch(context, intake);
         using var consumer = context.Clients.Consumer(group, builder => builder
                 .SetPartitionsAssignedHandler(
-                    (client, partitions) =>
+                    (_, partitions) =>
                     {
                         pacer.Reset(partitions.Select(partition => partition.Partition.Value));
-                        watch.Partitions = context.Clients.Insist(
-                            wait => client.Partitions(context.Topics.Readings, wait),
-                            context.Abandon
-                        );
+                        using var asker = new TopicReader(context.Clients, context.Topics.ReaderGroup, null, context.Abandon);
+                        watch.Partitions = asker.Partitions(context.Topics.Readings);
                     }
                 )
                 .SetPartitionsRevokedHandler(
@@ -137,7 +135,8 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
 
     private void Send(Outbox outbox, IEnumerable<JournalEntry> entries)
     {
-        foreach (var entry in entries)
+        // Flowsheets take turns, so that an outbox which waits between the records of one waits for all of them together.
+        foreach (var (_, entry) in entries.GroupBy(x => x.Flowsheet).SelectMany(own => own.Index()).OrderBy(x => x.Index))
             outbox.Send(context.Topics.Journal, entry.Flowsheet, JournalFormat.Write(entry.Record), context.Abandon);
         outbox.Flush(context.Abandon);
     }

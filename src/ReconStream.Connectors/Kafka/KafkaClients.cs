@@ -12,8 +12,12 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
 
     public string Hosts => hosts;
 
+    internal BrokerReminder Reminder { get; } = new(properties.GetValueOrDefault("bootstrap.servers", hosts));
+
     /// <summary>A broker before 0.10 has no idempotent producer and no topic administration.</summary>
     internal bool IsLegacy => properties.GetValueOrDefault("api.version.request") == "false";
+
+    internal bool IsIdempotent => properties.TryGetValue("enable.idempotence", out var value) ? value == "true" : !IsLegacy;
 
     /// <param name="isBulk">Whether speed matters more than size. Results and models need gzip to fit a message, and readings do not.</param>
     internal IProducer<byte[]?, byte[]> Producer(bool isBulk = false) =>
@@ -21,9 +25,12 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
             new Dictionary<string, string>
             {
                 ["acks"] = "all",
-                ["enable.idempotence"] = IsLegacy ? "false" : "true",
+                ["enable.idempotence"] = IsIdempotent ? "true" : "false",
                 ["compression.type"] = isBulk ? "snappy" : "gzip",
                 ["compression.level"] = "1",
+
+                // Whole batches keep the partitions abreast. A flush does not wait for this.
+                ["linger.ms"] = isBulk ? "200" : "5",
 
                 // An outage holds a message back for as long as it lasts.
                 ["message.timeout.ms"] = "0",
@@ -37,8 +44,8 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
                 // Readers work out from a flowsheet's name which partition it is in.
                 config["partitioner"] = "murmur2_random";
 
-                // Without idempotence, a retry could overtake a later request and reorder the journal.
-                if (config["enable.idempotence"] != "true")
+                // Without idempotence, a later request can overtake a retry. This makes that rare, and the outbox does the rest.
+                if (!IsIdempotent)
                     config.TryAdd("max.in.flight.requests.per.connection", "1");
                 return new ProducerBuilder<byte[]?, byte[]>(config)
                     .SetLogHandler((_, _) => { })
@@ -88,6 +95,7 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
     /// <summary>The clients retry by themselves and repeat their errors many times a second.</summary>
     internal void Report(Error error)
     {
+        Reminder.NoteTrouble();
         var now = Environment.TickCount64;
         if (now - Interlocked.Read(ref lastError) < QuietAfterError.TotalMilliseconds)
             return;
@@ -98,7 +106,7 @@ public sealed class KafkaClients(string hosts, IReadOnlyDictionary<string, strin
     private T Build<T>(Dictionary<string, string> config, Func<Dictionary<string, string>, T> build)
     {
         (config["bootstrap.servers"], config["client.id"], config["log_level"]) = (hosts, "reconstream", "3");
-        config["reconnect.backoff.max.ms"] = "2000";
+        (config["reconnect.backoff.max.ms"], config["topic.metadata.refresh.interval.ms"]) = ("2000", "10000");
         foreach (var (key, value) in properties)
             config[key] = value;
         try

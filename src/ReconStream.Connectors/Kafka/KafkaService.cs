@@ -103,12 +103,12 @@ public sealed class KafkaService(KafkaClients clients, Topics topics, Log log)
         // The partitions must advance together, or a running service would take the slower ones' readings for late.
         const int InFlight = 20_000;
         await topics.EnsureAsync(clients, [topics.Readings], stop);
-        using var outbox = new Outbox(clients);
+        using var outbox = new Outbox(clients, isBulk: true);
         var count = 0L;
         foreach (var reading in readings)
         {
             stop.ThrowIfCancellationRequested();
-            outbox.Send(topics.Readings, reading.Tag, ReadingJson.Write(reading), stop);
+            outbox.SendAtOnce(topics.Readings, reading.Tag, ReadingJson.Write(reading), stop);
             if (++count % InFlight == 0)
                 outbox.Flush(stop);
         }

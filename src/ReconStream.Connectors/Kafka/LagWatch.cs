@@ -16,7 +16,7 @@ internal sealed class LagWatch(
     public void Run(CancellationToken stop)
     {
         using var writer = influx is null ? null : new InfluxWriter(influx, context.Log, attempts: 1);
-        var askers = stages.Select(stage => context.Clients.Consumer(stage.Group)).ToList();
+        List<IConsumer<byte[]?, byte[]?>> askers = [];
         try
         {
             do
@@ -27,8 +27,14 @@ internal sealed class LagWatch(
         }
         finally
         {
-            askers.ForEach(asker => asker.Dispose());
+            Close(askers);
         }
+    }
+
+    private static void Close(List<IConsumer<byte[]?, byte[]?>> askers)
+    {
+        askers.ForEach(asker => asker.Dispose());
+        askers.Clear();
     }
 
     private static long Lag(IConsumer<byte[]?, byte[]?> asker, string topic) =>
@@ -42,6 +48,8 @@ internal sealed class LagWatch(
 
     private void Measure(List<IConsumer<byte[]?, byte[]?>> askers, CancellationToken stop)
     {
+        if (askers.Count == 0)
+            askers.AddRange(stages.Select(stage => context.Clients.Consumer(stage.Group)));
         try
         {
             foreach (var (stage, asker) in stages.Zip(askers).TakeWhile(_ => !stop.IsCancellationRequested))
@@ -51,6 +59,10 @@ internal sealed class LagWatch(
         catch (KafkaException e)
         {
             context.Telemetry.Report("kafka", $"Kafka does not answer: {e.Error.Reason}.");
+            context.Clients.Reminder.NoteTrouble();
+
+            // A client outside the group may never find its coordinator again after a broker restarts.
+            Close(askers);
         }
     }
 }

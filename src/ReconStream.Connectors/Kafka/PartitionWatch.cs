@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Confluent.Kafka;
 using ReconStream.Pipeline.Journal;
 
 namespace ReconStream.Connectors.Kafka;
@@ -8,31 +7,44 @@ namespace ReconStream.Connectors.Kafka;
 /// Makes the watermarks by which a quiet partition stops holding time back. It notes the time that each flowsheet has reached, lets
 /// producers settle, and asks the broker where every partition ends, those of other processes too.
 /// </summary>
-internal sealed class PartitionWatch(ServiceContext context, Intake intake) : IDisposable
+internal sealed class PartitionWatch : IDisposable
 {
     /// <summary>A producer sends each partition's batch on its own, so one may reach the broker this much after another.</summary>
     private static readonly TimeSpan Settle = TimeSpan.FromMilliseconds(500);
 
     /// <summary>After time has leapt, as when a historian backfills, the rest may be slower to follow.</summary>
-    private static readonly TimeSpan SettleAfterLeap = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan SettleAfterLeap = TimeSpan.FromSeconds(3);
 
     private static readonly TimeSpan Leap = TimeSpan.FromMinutes(10);
+
+    /// <summary>Time that runs on this far while a note settles is in the middle of a leap.</summary>
+    private static readonly TimeSpan Outrun = TimeSpan.FromSeconds(15);
 
     /// <summary>Settling starts again while readings from behind keep coming, but not for ever.</summary>
     private static readonly TimeSpan LongestSettle = TimeSpan.FromSeconds(30);
 
     private static readonly TimeSpan NoteEvery = TimeSpan.FromMilliseconds(100);
 
+    private readonly ServiceContext context;
+    private readonly Intake intake;
+    private readonly CancellationTokenSource disposed;
+
     // Its own connection, since a broker answers each in order and a fetch waits for data.
-    private readonly IConsumer<byte[]?, byte[]?> asker = context.Clients.Consumer(context.Topics.ReaderGroup);
-    private readonly CancellationTokenSource disposed = CancellationTokenSource.CreateLinkedTokenSource(context.Abandon);
-    private readonly Queue<Note> settling = [];
+    private readonly TopicReader asker;
+    private readonly List<Note> settling = [];
     private readonly Stopwatch sinceStraggler = new();
-    private readonly DateTime[] claimed = intake.Frontier();
+    private readonly DateTime[] claimed;
     private List<(int Source, long Next)> inherited = [];
     private Note? latest;
     private (Note Note, Task<long[]> Ends)? asking;
     private long stragglers;
+
+    public PartitionWatch(ServiceContext context, Intake intake)
+    {
+        (this.context, this.intake, claimed) = (context, intake, intake.Frontier());
+        disposed = CancellationTokenSource.CreateLinkedTokenSource(context.Abandon);
+        asker = new TopicReader(context.Clients, context.Topics.ReaderGroup, null, disposed.Token);
+    }
 
     /// <summary>How many partitions the topic has.</summary>
     public int Partitions { get; set; }
@@ -53,15 +65,17 @@ internal sealed class PartitionWatch(ServiceContext context, Intake intake) : ID
         var (reached, known) = (intake.Frontier(), settling.Count > 0 || asking is not null ? latest!.Frontier : claimed);
         if (!(latest?.Age < NoteEvery) && (inherited.Count > 0 || reached.Zip(known).Any(x => x.First > x.Second)))
         {
-            settling.Enqueue(latest = new Note(reached, DateTime.UtcNow, inherited));
+            settling.Add(latest = new Note(reached, DateTime.UtcNow, inherited));
             inherited = [];
         }
 
-        var ripe = default(Note);
-        while (asking is null && settling.TryPeek(out var note) && IsSettled(note))
-            ripe = settling.Dequeue() with { Inherited = [.. ripe?.Inherited ?? [], .. note.Inherited] };
-        if (ripe is not null)
-            asking = (ripe, Task.Run(() => context.Clients.Insist(wait => asker.Ends(context.Topics.Readings, wait), disposed.Token)));
+        if (asking is null && settling.FindLastIndex(note => IsSettled(note, reached)) is >= 0 and var last)
+        {
+            var ripe = settling[last] with { Inherited = [.. settling.Take(last + 1).SelectMany(note => note.Inherited)] };
+            settling.RemoveRange(0, last + 1);
+            asking = (ripe, Task.Run(() => asker.Ends(context.Topics.Readings)));
+        }
+
         return watermarks;
     }
 
@@ -73,9 +87,10 @@ internal sealed class PartitionWatch(ServiceContext context, Intake intake) : ID
         asker.Dispose();
     }
 
-    private bool IsSettled(Note note)
+    private bool IsSettled(Note note, DateTime[] reached)
     {
-        var settle = note.Frontier.Zip(claimed).Any(x => x.Second != default && x.First - x.Second > Leap) ? SettleAfterLeap : Settle;
+        bool IsBeyond(DateTime[] times, TimeSpan span) => reached.Zip(times).Any(x => x.First - x.Second > span);
+        var settle = IsBeyond(claimed, Leap) || IsBeyond(note.Frontier, Outrun) ? SettleAfterLeap : Settle;
         return note.Age > LongestSettle || (note.Age > settle && !(sinceStraggler.IsRunning && sinceStraggler.Elapsed < settle));
     }
 

@@ -10,7 +10,10 @@ internal sealed class TopicReader(KafkaClients clients, string group, TimeSpan? 
     /// <summary>For a command that someone is waiting for.</summary>
     public static readonly TimeSpan UsualPatience = TimeSpan.FromSeconds(20);
 
-    private readonly IConsumer<byte[]?, byte[]?> consumer = clients.Consumer(group);
+    private const int AttemptsPerClient = 3;
+
+    private IConsumer<byte[]?, byte[]?> consumer = clients.Consumer(group);
+    private TopicPartitionOffset? next;
 
     /// <summary>Asking for a topic by name would create it on some brokers, so all are listed.</summary>
     /// <exception cref="ServerException">There is no such topic.</exception>
@@ -34,6 +37,9 @@ internal sealed class TopicReader(KafkaClients clients, string group, TimeSpan? 
         var extent = Ask(wait => consumer.QueryWatermarkOffsets(partition, wait));
         return (extent.Low, extent.High);
     }
+
+    /// <summary>By partition, the offset after the last message.</summary>
+    public long[] Ends(string topic) => [.. Enumerable.Range(0, Partitions(topic)).Select(p => Extent(new(topic, p)).High)];
 
     /// <summary>The group's committed offset; negative if it has none.</summary>
     public long Committed(TopicPartition partition) => Ask(wait => consumer.Committed([partition], wait))[0].Offset;
@@ -68,29 +74,43 @@ internal sealed class TopicReader(KafkaClients clients, string group, TimeSpan? 
         }
     }
 
-    public void Seek(TopicPartition partition, long offset) => consumer.Assign(new TopicPartitionOffset(partition, offset));
+    public void Seek(TopicPartition partition, long offset) => consumer.Assign(next = new TopicPartitionOffset(partition, offset));
 
-    public ConsumeResult<byte[]?, byte[]?>? Poll() => consumer.Poll(clients, 100);
+    public ConsumeResult<byte[]?, byte[]?>? Poll()
+    {
+        var message = consumer.Poll(clients, 100);
+        if (message is { IsPartitionEOF: false })
+            next = new TopicPartitionOffset(message.TopicPartition, message.Offset + 1);
+        return message;
+    }
 
     public void Dispose() => consumer.Dispose();
 
+    /// <summary>A client that has lived through a broker's restart may never be answered again, so one that fails is replaced.</summary>
     private T Ask<T>(Func<TimeSpan, T> ask)
     {
-        var waited = Stopwatch.StartNew();
-        return clients.Insist(
-            wait =>
+        for (var (attempt, waited) = (0, Stopwatch.StartNew()); ; attempt++)
+        {
+            try
             {
-                try
-                {
-                    return ask(wait);
-                }
-                catch (KafkaException e) when (waited.Elapsed > patience)
-                {
+                return ask(TimeSpan.FromSeconds(3));
+            }
+            catch (KafkaException e)
+            {
+                if (waited.Elapsed > patience)
                     throw Unreachable(e.Error.Reason);
-                }
-            },
-            stop
-        );
+                clients.Report(e.Error);
+            }
+
+            stop.WaitHandle.WaitOne(250);
+            stop.ThrowIfCancellationRequested();
+            if (attempt % AttemptsPerClient != 0)
+                continue;
+            consumer.Dispose();
+            consumer = clients.Consumer(group);
+            if (next is not null)
+                consumer.Assign(next);
+        }
     }
 
     private ServerException Unreachable(string reason) =>

@@ -62,8 +62,10 @@ public sealed class FaultTests(RealServers servers)
             await Task.Delay(random.Next(leastPause, mostPause), TestContext.Current.CancellationToken);
         }
 
+        var addresses = new string[3];
+        ChildProcess Start(int k) => site.Start([.. arguments, "--listen", addresses[k] = $"127.0.0.1:{ChildProcess.FreePort()}"]);
         await FeedAsync(0, 1);
-        var processes = Enumerable.Range(0, 3).Select(_ => site.Start(arguments)).ToList();
+        var processes = Enumerable.Range(0, 3).Select(Start).ToList();
         await processes[0].UntilAsync(() => processes.Exists(process => !process.Output.IsEmpty));
         for (var kill = 0; kill < kills; kill++)
         {
@@ -74,7 +76,7 @@ public sealed class FaultTests(RealServers servers)
             await Task.Delay(random.Next(300), TestContext.Current.CancellationToken);
             var victim = random.Next(3);
             processes[victim].Kill();
-            processes[victim] = site.Start(arguments);
+            processes[victim] = Start(victim);
         }
 
         await processes[0]
@@ -84,6 +86,9 @@ public sealed class FaultTests(RealServers servers)
         await servers.WithoutInfluxAsync(() => FeedAsync(2000, 3000));
         await FeedAsync(100, 400);
         await servers.WithoutKafkaAsync(() => Task.Delay(1000));
+
+        // The feed waits until every partition has its leader back, since without idempotence its own retries could reorder it.
+        site.Consume(null);
         await FeedAsync(2000, 3000);
 
         // One goes for good. Another sleeps through its eviction with work in hand, and wakes after the third has done that work.
@@ -110,6 +115,9 @@ public sealed class FaultTests(RealServers servers)
             .UntilAsync(async () =>
                 (await servers.QueryAsync($"SELECT status FROM cycle WHERE flowsheet =~ /^{site.Name}/")).Count == expected.Count
             );
+        using var http = new HttpClient();
+        foreach (var k in (int[])[1, 2])
+            await processes[k].UntilAsync(async () => (await http.GetAsync($"http://{addresses[k]}/readyz")).IsSuccessStatusCode);
         Assert.All(await Task.WhenAll(processes[1..].Select(process => process.TerminateAsync())), status => Assert.Equal(0, status));
 
         var published = site.Consume("results").ConvertAll(message => message.Message.Value);

@@ -25,7 +25,7 @@ public sealed class ManualServiceTests(RealServers servers)
             (await site.SimulateAsync(Workspace.InRepository("examples/methanol.yaml"), "2h", "--bias", "FI-203=12%@20m")).Readings
         );
         var service = site.Start(OnServers(Manual.Commands("docs/service.md", site.Workspace).Single().Words)[1..]);
-        await service.UntilAsync(() => service.Output.Count == 120);
+        await service.UntilAsync(() => service.Output.Count(result => result.Contains("\"flowsheet\":\"methanol\"")) == 120);
 
         var commands = Manual
             .Pages.SelectMany(page => Manual.Commands(page, site.Workspace))
