@@ -88,7 +88,7 @@ public sealed class FaultTests(RealServers servers)
         await servers.WithoutKafkaAsync(() => Task.Delay(1000));
 
         // The feed waits until every partition has its leader back, since without idempotence its own retries could reorder it.
-        site.Consume(null);
+        await processes[0].UntilAsync(() => Record.Exception(() => Assert.NotEmpty(site.Consume(null))) is null);
         await FeedAsync(2000, 3000);
 
         // One goes for good. Another sleeps through its eviction with work in hand, and wakes after the third has done that work.
