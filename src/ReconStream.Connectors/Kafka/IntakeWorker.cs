@@ -24,6 +24,9 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
     /// <summary>By partition that this process has and has heard from, the next offset to read.</summary>
     private readonly Dictionary<int, long> positions = [];
     private readonly HashSet<int> moved = [];
+
+    /// <summary>The offsets behind the batch that is being written.</summary>
+    private readonly List<TopicPartitionOffset> unstored = [];
     private readonly Stopwatch sinceToldAll = Stopwatch.StartNew();
     private bool isUntold;
     private (long Readings, long Rejects) counts;
@@ -31,9 +34,13 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
 
     public void Run(CancellationToken stop)
     {
-        using (var first = new Outbox(context.Clients))
-            Send(first, intake.Flush(0, []));
-        using var outbox = new Outbox(context.Clients, isBulk: true);
+        using (var first = new JournalSender(context, isBulk: false))
+        {
+            first.Send(intake.Flush(0, []));
+            first.Wait();
+        }
+
+        using var sender = new JournalSender(context, isBulk: true);
         using var watch = new PartitionWatch(context, intake);
         using var consumer = context.Clients.Consumer(group, builder => builder
                 .SetPartitionsAssignedHandler(
@@ -47,7 +54,8 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
                 .SetPartitionsRevokedHandler(
                     (client, partitions) =>
                     {
-                        Flush(client, outbox, watch, isLast: true);
+                        Flush(client, sender, watch, isLast: true);
+                        Store(client, sender);
                         client.Resume(partitions.Select(partition => partition.TopicPartition));
                         positions.Clear();
                     }
@@ -59,8 +67,8 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
             {
                 var (due, now) = (Environment.TickCount64 + FlushEveryMilliseconds, DateTime.UtcNow);
                 while (Environment.TickCount64 < due && consumer.Poll(context.Clients) is { } message)
-                    Accept(message, now, outbox, watch);
-                Flush(consumer, outbox, watch, isLast: false);
+                    Accept(message, now, sender, watch);
+                Flush(consumer, sender, watch, isLast: false);
                 foreach (var (partition, isHeld) in pacer.Changes().Where(change => positions.ContainsKey(change.Partition)))
                 {
                     (isHeld ? consumer.Pause : (Action<IEnumerable<TopicPartition>>)consumer.Resume)([
@@ -79,7 +87,7 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
         }
     }
 
-    private void Accept(ConsumeResult<byte[]?, byte[]?> message, DateTime now, Outbox outbox, PartitionWatch watch)
+    private void Accept(ConsumeResult<byte[]?, byte[]?> message, DateTime now, JournalSender sender, PartitionWatch watch)
     {
         var (partition, offset) = (message.Partition.Value, message.Offset.Value);
         if (moved.Add(partition) && !positions.ContainsKey(partition))
@@ -110,18 +118,18 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
         if (counts.Rejects++ == 0)
             context.Log.Warn("rejected", $"A message went to '{context.Topics.Rejects}', as will any other that cannot be read: {reason}");
         context.Telemetry.Rejects.Inc();
-        outbox.Send(context.Topics.Rejects, null, Rejects.Of(message, reason), context.Abandon);
+        sender.Reject(Rejects.Of(message, reason));
     }
 
     /// <summary>A flowsheet with no new readings hears of the positions less often, since there may be thousands of those.</summary>
-    private void Flush(IConsumer<byte[]?, byte[]?> consumer, Outbox outbox, PartitionWatch watch, bool isLast)
+    private void Flush(IConsumer<byte[]?, byte[]?> consumer, JournalSender sender, PartitionWatch watch, bool isLast)
     {
         isUntold |= moved.Count > 0;
         var tellsAll = isUntold && (isLast || sinceToldAll.Elapsed > TellAllEvery);
         var watermarks = watch.Advance();
-        Send(outbox, intake.Flush(watch.Partitions, [.. positions.Select(x => (x.Key, x.Value))], watermarks, tellsAll));
-        foreach (var partition in moved)
-            consumer.Done(new TopicPartitionOffset(context.Topics.Readings, partition, positions[partition]));
+        Store(consumer, sender);
+        sender.Send(intake.Flush(watch.Partitions, [.. positions.Select(x => (x.Key, x.Value))], watermarks, tellsAll));
+        unstored.AddRange(moved.Select(partition => new TopicPartitionOffset(context.Topics.Readings, partition, positions[partition])));
         moved.Clear();
         if (tellsAll)
         {
@@ -133,12 +141,11 @@ internal sealed class IntakeWorker(ServiceContext context, string group, Intake 
         context.Telemetry.Unknown.IncTo(intake.UnknownReadings);
     }
 
-    private void Send(Outbox outbox, IEnumerable<JournalEntry> entries)
+    private void Store(IConsumer<byte[]?, byte[]?> consumer, JournalSender sender)
     {
-        // Flowsheets take turns, so that an outbox which waits between the records of one waits for all of them together.
-        foreach (var (_, entry) in entries.GroupBy(x => x.Flowsheet).SelectMany(own => own.Index()).OrderBy(x => x.Index))
-            outbox.Send(context.Topics.Journal, entry.Flowsheet, JournalFormat.Write(entry.Record), context.Abandon);
-        outbox.Flush(context.Abandon);
+        sender.Wait();
+        unstored.ForEach(consumer.Done);
+        unstored.Clear();
     }
 
     private Stopwatch Summarise()
