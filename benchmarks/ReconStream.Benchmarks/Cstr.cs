@@ -44,7 +44,7 @@ internal static class Cstr
         return truth;
     }
 
-    /// <summary>Adds 5% noise, and to each sensor outliers of 8 to 14 sigmas .</summary>
+    /// <summary>Adds 5% noise, and to each sensor outliers of 8 to 14 sigmas.</summary>
     /// <param name="isolated">As in the paper: four samples apart, and not at a step. Otherwise they fall anywhere from the sixth sample on.</param>
     public static List<double[]> Read(List<double[]> truth, int seed, int outliers = 5, bool isolated = true)
     {
