@@ -19,6 +19,10 @@ public sealed class Engine(ResultSink sink) : IAsyncDisposable
         }
         """;
 
+    private const int CyclesOfStartUp = 3;
+
+    private static long cyclesInProcess;
+
     private readonly ActorSystem system = ActorSystem.Create("reconstream", Configuration);
     private readonly ConcurrentDictionary<string, (FlowsheetState State, IActorRef Actor)> flowsheets = [];
 
@@ -47,7 +51,7 @@ public sealed class Engine(ResultSink sink) : IAsyncDisposable
     {
         Drop(flowsheet);
         var state = saved.Length == 0 ? new FlowsheetState() : FlowsheetState.Restore(saved);
-        flowsheets[flowsheet] = (state, system.ActorOf(ActorFactory<FlowsheetActor>.Props(() => new FlowsheetActor(state, sink))));
+        flowsheets[flowsheet] = (state, system.ActorOf(ActorFactory<FlowsheetActor>.Props(() => new FlowsheetActor(state, Publish))));
         return state.Describe();
     }
 
@@ -58,4 +62,12 @@ public sealed class Engine(ResultSink sink) : IAsyncDisposable
     }
 
     public async ValueTask DisposeAsync() => await system.Terminate();
+
+    /// <summary>Start-up leaves old garbage that the collector would keep while the windows fill, so it is collected once.</summary>
+    private Task Publish(CycleResult cycle)
+    {
+        if (Interlocked.Increment(ref cyclesInProcess) == CyclesOfStartUp)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: true);
+        return sink(cycle);
+    }
 }
