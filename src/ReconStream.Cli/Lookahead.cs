@@ -18,7 +18,11 @@ internal static class Lookahead
             {
                 try
                 {
-                    _ = items.All(item => channel.Writer.WaitToWriteAsync().AsTask().Result && channel.Writer.TryWrite(item));
+                    foreach (var item in items)
+                    {
+                        if (!channel.Writer.WaitToWriteAsync().AsTask().Result || !channel.Writer.TryWrite(item))
+                            break;
+                    }
                 }
                 finally
                 {

@@ -34,7 +34,7 @@ internal sealed class Compensation
         var clamped = system.Clamp(work.point);
 
         // The further columns of the faults leave the scales as they were.
-        return isInside && new Iterate(system, problem.Observations, clamped).WorstEquation(problem.At.Scales) is null
+        return isInside && new Iterate(system, problem.Observations, clamped, problem.At.Scales).WorstEquation() is null
             ? new Outcome(Status.Ok, clamped)
             : new Optimiser(system).Minimise(problem.Observations, clamped);
     }

@@ -52,15 +52,14 @@ internal sealed class Iterate
     public Scales Scales => scales ??= observations.ScalesAt(Jacobian, Point);
 
     /// <summary>The equation that is furthest from holding, or null if all hold to within rounding.</summary>
-    /// <param name="scales">Those of a nearby point, to save finding its own.</param>
-    public int? WorstEquation(Scales? scales = null)
+    public int? WorstEquation()
     {
         var (worst, most) = (default(int?), 1.0);
         for (var row = 0; row < Shortfall.Length; row++)
         {
             if (observations.Kinds[row] != RowKind.Exact || Shortfall[row] == 0)
                 continue;
-            var allowed = 1e-9 * (scales ?? Scales).Row[row];
+            var allowed = 1e-9 * Scales.Row[row];
             for (var p = Jacobian.Start[row]; p < Jacobian.Start[row + 1]; p++)
                 allowed += 1e-11 * Math.Abs(Jacobian.Value[p] * Point[Jacobian.Column[p]]);
             if (Math.Abs(Shortfall[row]) / allowed is var excess && excess > most)
